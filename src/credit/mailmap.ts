@@ -1,0 +1,32 @@
+import { mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { Identity } from '../git/commits.ts';
+import { readText } from '../git/objects.ts';
+import type { Repository } from '../git/repository.ts';
+import { cleanIdentity, formatIdentity, parseIdentity } from './identity.ts';
+
+/** What the `.mailmap` of a trusted commit makes of each identity. No other mailmap counts. */
+export async function applyMailmap(
+  repo: Repository,
+  revision: string,
+  identities: readonly Identity[],
+): Promise<Identity[]> {
+  const cleaned = identities.map(cleanIdentity);
+  const mailmap = await readText(repo, revision, '.mailmap');
+  if (!mailmap || cleaned.length === 0) return cleaned;
+  // Git would read the blob as bytes, and miss entries behind a byte-order mark or in UTF-16.
+  const folder = await mkdtemp(join(tmpdir(), 'graft-mailmap-'));
+  try {
+    const file = join(folder, 'mailmap');
+    await writeFile(file, mailmap);
+    const output = await repo.text(
+      ['-c', 'mailmap.blob=', '-c', `mailmap.file=${file}`, 'check-mailmap', '--stdin'],
+      { input: `${cleaned.map(formatIdentity).join('\n')}\n` },
+    );
+    const lines = output.split('\n');
+    return cleaned.map((identity, index) => parseIdentity(lines[index] ?? '') ?? identity);
+  } finally {
+    await rm(folder, { recursive: true, force: true });
+  }
+}
