@@ -1,0 +1,97 @@
+import { diff3Merge } from 'node-diff3';
+import { groupBy, uniqueBy } from '../core/collections.ts';
+import { type Block, keysOf, type Line } from './blocks.ts';
+import { Bag, similarity, tokensOf } from './lines.ts';
+import type { Piece } from './reversal.ts';
+import type { LineEdits } from './types.ts';
+
+const SAME_LINE = 0.5;
+
+/** The edits that cancel these pieces and leave the rest of the change; none if that needs thought. */
+export function editsOf(pieces: readonly Piece[]): LineEdits | undefined {
+  const parts = pieces.map((piece) => (piece.former ? reword(piece, piece.former) : cancel(piece)));
+  return parts.every((part) => part !== undefined) ? combineEdits(parts) : undefined;
+}
+
+export function combineEdits(parts: readonly LineEdits[]): LineEdits {
+  return {
+    drop: parts.flatMap(({ drop }) => drop),
+    insert: uniqueBy(
+      parts.flatMap(({ insert }) => insert),
+      ({ order, text }) => `${order}:${text}`,
+    ),
+  };
+}
+
+/** Untouched lines keep their bytes and endings; new ones take the ending of the first line. */
+export function applyEdits(content: Buffer, { drop, insert }: LineEdits): Buffer {
+  const lines = content.toString('latin1').match(/[^\n]*\n|[^\n]+/g) ?? [];
+  const ending = lines[0]?.endsWith('\r\n') ? '\r\n' : '\n';
+  const dropped = new Set(drop);
+  const inserted = groupBy(
+    insert.toSorted((a, b) => a.order - b.order),
+    ({ before }) => Math.min(before, lines.length + 1),
+  );
+  const result = [...lines, undefined].flatMap((line, index) => [
+    ...(inserted.get(index + 1) ?? []).map(({ text }) => Buffer.from(text).toString('latin1')),
+    ...(line === undefined || dropped.has(index + 1) ? [] : [line]),
+  ]);
+  const text = result.map((line) => (line.endsWith('\n') ? line : line + ending)).join('');
+  const endsOpen = lines.at(-1)?.endsWith('\n') === false;
+  return Buffer.from(endsOpen ? text.replace(/\r?\n$/, '') : text, 'latin1');
+}
+
+/** Merges the commit's edit and the contribution's edit of one line, word by word. */
+function reword({ lost: [current], revived: [next] }: Piece, former: Line): LineEdits | undefined {
+  if (!current || !next) return undefined;
+  const words = ({ text }: Line): string[] => text.trim().match(/[\p{L}\p{N}_$]+|\s+|./gu) ?? [];
+  const regions =
+    next.key === former.key
+      ? [{ ok: words(current) }]
+      : diff3Merge(words(next), words(former), words(current));
+  if (regions.some(({ ok }) => !ok)) return undefined;
+  const indent = /^\s*/.exec(next.text)?.[0];
+  const text = indent + regions.flatMap(({ ok }) => ok).join('');
+  return { drop: [next.newLine], insert: [{ before: next.newLine, order: current.oldLine, text }] };
+}
+
+function cancel({ block, sites, lost, revived, kind }: Piece): LineEdits {
+  const filler = (lines: Line[]): Bag =>
+    new Bag(keysOf(lines.filter(({ counts }) => !counts && kind !== 'thinned')));
+  const [wrote, erased] = [filler(block.added), filler(block.removed)];
+  return combineEdits(
+    sites.map((site) => {
+      const kept = withFiller(site.removed, new Set(lost), wrote);
+      const drop = withFiller(site.added, new Set(revived), erased).map(({ newLine }) => newLine);
+      const before = drop[0] ?? placeOf(site, kept);
+      return { drop, insert: kept.map(({ oldLine, text }) => ({ before, order: oldLine, text })) };
+    }),
+  );
+}
+
+/** The chosen lines with the brackets and blank lines beside them that the commit also changed. */
+function withFiller(lines: readonly Line[], chosen: ReadonlySet<Line>, filler: Bag): Line[] {
+  const taken = lines.map((line) => chosen.has(line));
+  const none = !taken.includes(true) && lines.every(({ counts }) => !counts);
+  const grow = (index: number, neighbour: number): void => {
+    const line = lines[index] as Line;
+    if (taken[index] || line.counts || !(none || taken[neighbour])) return;
+    taken[index] = filler.take(line.key);
+  };
+  for (let index = 0; index < lines.length; index++) grow(index, index - 1);
+  for (let index = lines.length - 1; index >= 0; index--) grow(index, index + 1);
+  return lines.filter((_, index) => taken[index]);
+}
+
+/** Lost lines go back after what has become of the line above them. */
+function placeOf(site: Block, kept: readonly Line[]): number {
+  const above = site.removed.slice(0, Math.max(0, site.removed.indexOf(kept[0] as Line)));
+  for (const line of above.toReversed()) {
+    const tokens = tokensOf(line.text);
+    const heirs = site.added.filter(({ text }) => similarity(tokens, tokensOf(text)) >= SAME_LINE);
+    const heir = heirs.find(({ key }) => key === line.key) ?? heirs.at(-1);
+    if (heir) return heir.newLine + 1;
+  }
+  const last = above.length > 0 && kept.at(-1) === site.removed.at(-1);
+  return site.newStart + (last ? site.added.length : 0);
+}
