@@ -8,7 +8,12 @@ export function globMatcher(globs: readonly string[]): (path: string) => boolean
   const wanted = globs.filter((glob) => !glob.startsWith('!'));
   const excepted = globs.filter((glob) => glob.startsWith('!')).map((glob) => glob.slice(1));
   if (wanted.length === 0) return () => false;
-  return picomatch(wanted.flatMap(expand), { dot: true, ignore: excepted.flatMap(expand) });
+  const matches = picomatch(wanted.flatMap(expand), {
+    dot: true,
+    ignore: excepted.flatMap(expand),
+  });
+  // Given a second argument, as by `filter`, picomatch answers with an object, which is truthy.
+  return (path) => matches(path);
 }
 
 function expand(glob: string): string[] {

@@ -14,15 +14,27 @@ export async function ensureCheck(
   check: CheckContent & { name: string; sha: string },
   { mayExist = context.attempt > 1 }: { mayExist?: boolean } = {},
 ): Promise<CheckRun> {
-  const { forge, request } = context;
-  // A fork's check events name no pull request, so the id carries the number.
-  const externalId = `v1:${request.thread ?? ''}:${request.id}`;
-  const runs = mayExist ? await forge.checks.list(check.sha, check.name) : [];
-  const earlier = runs.find((run) => run.externalId === externalId);
-  if (!earlier) return forge.checks.create({ ...check, externalId });
+  const { forge } = context;
+  const earlier = mayExist ? await findOwnCheck(context, check.sha, check.name) : undefined;
+  if (!earlier) return forge.checks.create({ ...check, externalId: externalIdOf(context) });
   // Annotations append, and the earlier attempt has sent them.
   await forge.checks.update(earlier.id, { ...check, annotations: [] });
   return earlier;
+}
+
+/** The check run that this request has made on a commit, if any. */
+export async function findOwnCheck(
+  context: FailureContext,
+  sha: string,
+  name: string,
+): Promise<CheckRun | undefined> {
+  const runs = await context.forge.checks.list(sha, name);
+  return runs.find((run) => run.externalId === externalIdOf(context));
+}
+
+/** A fork's check events name no pull request, so the id carries the number. */
+function externalIdOf({ request }: FailureContext): string {
+  return `v1:${request.thread ?? ''}:${request.id}`;
 }
 
 /** The pull request of a check run that `ensureCheck` made. */

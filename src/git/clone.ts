@@ -28,13 +28,8 @@ export class Clone {
     return this.#fetchRef(BRANCHES + name);
   }
 
-  async tryFetchBranch(name: string): Promise<string | undefined> {
-    try {
-      return await this.fetchBranch(name);
-    } catch (error) {
-      if (hasCode(error, 'ref-not-found')) return undefined;
-      throw error;
-    }
+  tryFetchBranch(name: string): Promise<string | undefined> {
+    return this.fetchBranch(name).catch(undefinedIfGone);
   }
 
   /** Every branch by name. */
@@ -63,6 +58,10 @@ export class Clone {
     return resolveCommit(this.repo, sha);
   }
 
+  tryFetchCommit(sha: string): Promise<string | undefined> {
+    return this.fetchCommit(sha).catch(undefinedIfGone);
+  }
+
   push(target: PushTarget): Promise<void> {
     return pushBranch(this.repo, this.#remote, target);
   }
@@ -76,4 +75,9 @@ export class Clone {
     const refspecs = refs.map((ref) => `+${ref}:${ref}`);
     return this.#exclusively(() => fetchRefs(this.repo, this.#remote, refspecs));
   }
+}
+
+function undefinedIfGone(error: unknown): undefined {
+  if (hasCode(error, 'ref-not-found', 'unknown-revision')) return undefined;
+  throw error;
 }
