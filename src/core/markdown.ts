@@ -24,9 +24,14 @@ export function plain(text: string): string {
 /** Untrusted sentences as one line. Only their `code spans` keep any formatting. */
 export function prose(text: string): string {
   const parts = oneLine(clean(text)).split(/`([^`]+)`/);
-  return escapeBlockStart(
-    parts.map((part, index) => (index % 2 === 1 ? code(part) : escapeInline(part))).join(''),
-  );
+  const rendered = parts.map((part, index) => {
+    if (index % 2 === 1) return code(part);
+    // A bare link would swallow the backtick after it, and let the span's content out.
+    const endsInLink =
+      index < parts.length - 1 && /:\/\/|www\./i.test(part.split(' ').at(-1) ?? '');
+    return escapeInline(part) + (endsInLink ? ' ' : '');
+  });
+  return escapeBlockStart(rendered.join(''));
 }
 
 /** Untrusted text of several paragraphs. Keeps line breaks, bullets, code spans and code blocks. */
@@ -124,7 +129,9 @@ function escapeInline(text: string): string {
 }
 
 function escapeBlockStart(line: string): string {
-  return line.replace(/^(?:#(?=#* )|[>+=|-])/, '\\$&').replace(/^(\d+)([.)])(?= |$)/, '$1\\$2');
+  return line
+    .replace(/^(?:#(?=#*(?: |$))|[>+=|-])/, '\\$&')
+    .replace(/^(\d+)([.)])(?= |$)/, '$1\\$2');
 }
 
 function hideMarkers(text: string): string {

@@ -14,7 +14,7 @@ export const TOKEN_PATTERNS: ReadonlyArray<{ kind: string; pattern: RegExp }> = 
 ];
 
 const PRIVATE_KEY =
-  /(?<=-----BEGIN [A-Z ]{0,20}PRIVATE KEY(?: BLOCK)?-----)[\w\s+/=\\:,"'|]{40,20000}/g;
+  /(?<=-----BEGIN [A-Z ]{0,20}PRIVATE KEY(?: BLOCK)?-----)(?:[\w\s+/=\\:,"'|]|-(?!-)){40,20000}/g;
 const URL_PASSWORD = /(?<=:\/\/[^\s/:@]{1,100}:)(?![$<{%])[^\s/@]{3,600}(?=@)/g;
 const JSON_WEB_TOKEN = /(?<![\w-])eyJ[\w-]{10,}\.eyJ[\w-]{10,}\.[\w-]{10,}/g;
 const SHORTEST_SECRET = 8;

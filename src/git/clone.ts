@@ -24,8 +24,15 @@ export class Clone {
   }
 
   /** Throws `ref-not-found` for a branch that does not exist. */
-  fetchBranch(name: string): Promise<string> {
-    return this.#fetchRef(BRANCHES + name);
+  async fetchBranch(name: string): Promise<string> {
+    try {
+      return await this.#fetchRef(BRANCHES + name);
+    } catch (error) {
+      if (!hasCode(error, 'ref-name-taken')) throw error;
+      // A deleted `release/1` is in the way of `release`. Fetching all of them prunes it.
+      await this.fetchBranches();
+      return resolveCommit(this.repo, BRANCHES + name);
+    }
   }
 
   tryFetchBranch(name: string): Promise<string | undefined> {

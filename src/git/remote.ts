@@ -33,6 +33,12 @@ const REFUSALS: ReadonlyArray<{ pattern: RegExp; code: string; remedy: string }>
     remedy: "A branch rule forbids the push. Exempt Graft's branches from it.",
   },
   {
+    pattern: /exists; cannot create/,
+    code: 'ref-name-taken',
+    remedy:
+      'Git cannot hold a branch and a folder of branches under one name. Rename or delete one.',
+  },
+  {
     pattern: /stale info|non-fast-forward|fetch first/,
     code: 'branch-moved',
     remedy: 'Someone pushed to the branch meanwhile. Ask again to start from their commit.',
