@@ -1,0 +1,51 @@
+import type { Engine } from '../engine/engine.ts';
+import type { JobRequest } from '../engine/request.ts';
+import type { ForgeEvent } from '../forge/events.ts';
+import type { Queue } from '../queue/queue.ts';
+import { NO_REPOSITORY } from '../queue/types.ts';
+import { type Chore, toPayload } from './payload.ts';
+
+/** Turns events, requests and chores into queued jobs. Each method says whether any was new. */
+export class Intake {
+  readonly #engine: Engine;
+  readonly #queue: Queue;
+
+  constructor(engine: Engine, queue: Queue) {
+    this.#engine = engine;
+    this.#queue = queue;
+  }
+
+  async event(installation: number, event: ForgeEvent): Promise<boolean> {
+    let anyNew = false;
+    for (const request of this.#engine.route(event)) {
+      anyNew = (await this.request(installation, request)) || anyNew;
+    }
+    return anyNew;
+  }
+
+  request(installation: number, request: JobRequest, origin?: string): Promise<boolean> {
+    return this.#queue.submit({
+      id: request.id,
+      lane: this.#engine.laneOf(request),
+      repository: request.repository.id,
+      thread: String(request.thread ?? ''),
+      latestWins: request.latestWins,
+      origin,
+      payload: toPayload({ kind: 'request', installation, request }),
+    });
+  }
+
+  /** `cause` tells this chore from others of its kind, such as by a delivery's id. */
+  chore(cause: string, chore: Chore): Promise<boolean> {
+    const repository = 'repository' in chore ? chore.repository.id : NO_REPOSITORY;
+    const installation = 'installation' in chore ? chore.installation : undefined;
+    return this.#queue.submit({
+      id: `${cause}/${chore.kind}:${repository}`,
+      lane: 'chore',
+      repository,
+      thread: chore.kind,
+      latestWins: String(installation ?? 'all'),
+      payload: toPayload(chore),
+    });
+  }
+}

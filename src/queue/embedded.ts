@@ -1,0 +1,76 @@
+import { existsSync } from 'node:fs';
+import { rename, rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { PGlite } from '@electric-sql/pglite';
+import { fromPglite, PgBoss } from 'pg-boss';
+import { GraftError, messageOf } from '../core/errors.ts';
+import type { Logger } from '../core/log.ts';
+import { BOSS_OPTIONS, type Database } from './database.ts';
+import { lockFolder } from './folder-lock.ts';
+
+const UPKEEP_INTERVAL_MS = 60_000;
+
+/** PGlite in a folder. Two processes on one folder would lose jobs, so the second is refused. */
+export async function openEmbedded(folder: string, log: Logger): Promise<Database> {
+  const lock = await lockFolder(folder);
+  if (!lock) {
+    throw new GraftError(
+      'data-folder-in-use',
+      `Another Graft process is using the embedded queue in ${folder}.`,
+      'Stop it, choose another GRAFT_DATA_DIR, or set DATABASE_URL to run several processes.',
+    );
+  }
+  try {
+    const pglite = await openFiles(join(folder, 'data'));
+    return await startOn(pglite, log, lock.release);
+  } catch (cause) {
+    await lock.release();
+    throw new GraftError(
+      'queue-unreadable',
+      `The embedded queue in ${folder} cannot be opened (${messageOf(cause)}).`,
+      'Move that folder away and start again. It holds only pending work.',
+      { cause },
+    );
+  }
+}
+
+async function openFiles(folder: string): Promise<PGlite> {
+  if (!existsSync(folder)) {
+    // Made aside, so that a kill during the first start leaves no half-made database.
+    const draft = `${folder}.new`;
+    await rm(draft, { recursive: true, force: true });
+    await (await PGlite.create(draft)).close();
+    await rename(draft, folder);
+  }
+  return PGlite.create(folder);
+}
+
+async function startOn(
+  pglite: PGlite,
+  log: Logger,
+  unlock: () => Promise<void>,
+): Promise<Database> {
+  const sql = fromPglite(pglite);
+  const boss = new PgBoss({ ...BOSS_OPTIONS, db: sql, backend: 'pglite' });
+  const warn = (err: unknown): void => log.warn({ err }, 'Upkeep of the queue failed');
+  boss.on('error', warn);
+  await boss.start();
+  // PGlite has no background processes: nothing else reclaims dead rows or trims the log.
+  const upkeep = async (): Promise<void> => {
+    await pglite.exec('VACUUM (ANALYZE, SKIP_DATABASE_STATS)');
+    await pglite.exec('CHECKPOINT');
+  };
+  const timer = setInterval(() => upkeep().catch(warn), UPKEEP_INTERVAL_MS).unref();
+  return {
+    boss,
+    sql,
+    exclusive: true,
+    transaction: (work) => pglite.transaction((connection) => work(fromPglite(connection))),
+    async close() {
+      clearInterval(timer);
+      await boss.stop();
+      await pglite.close();
+      await unlock();
+    },
+  };
+}

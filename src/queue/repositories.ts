@@ -1,0 +1,100 @@
+import type { Db } from 'pg-boss';
+import { type RepositoryInfo, repositorySchema } from '../forge/types.ts';
+import { rows } from './database.ts';
+
+export interface Schedule {
+  cron: string;
+  timezone: string;
+}
+
+export interface DueAudit extends Schedule {
+  installation: number;
+  repository: RepositoryInfo;
+  dueAt: Date;
+}
+
+/** The repositories that the App is installed on, and when each is next audited. */
+export class Repositories {
+  readonly #sql: Db;
+
+  constructor(sql: Db) {
+    this.#sql = sql;
+  }
+
+  /** Returns when its schedule was last read, if ever. */
+  async remember(installation: number, repository: RepositoryInfo): Promise<Date | undefined> {
+    const [row] = await rows<{ learned_at: Date | null }>(
+      this.#sql,
+      `INSERT INTO graft.repositories (id, installation, info, seen_at) VALUES ($1, $2, $3, now())
+       ON CONFLICT (id) DO UPDATE SET installation = $2, info = $3, seen_at = now()
+       RETURNING learned_at`,
+      repository.id,
+      installation,
+      JSON.stringify(repository),
+    );
+    return row?.learned_at ?? undefined;
+  }
+
+  /** Forgets the given repositories of an installation, or all of them, and returns their ids. */
+  forget(installation: number, ids?: readonly number[]): Promise<number[]> {
+    return this.#ids(
+      'DELETE FROM graft.repositories WHERE installation = $1 AND ($2::bigint[] IS NULL OR id = ANY($2)) RETURNING id',
+      installation,
+      ids ?? null,
+    );
+  }
+
+  /** Forgets what neither a listing nor a delivery has named for this long. */
+  async forgetUnseen(seconds: number): Promise<void> {
+    await rows(
+      this.#sql,
+      'DELETE FROM graft.repositories WHERE seen_at < now() - make_interval(secs => $1)',
+      seconds,
+    );
+  }
+
+  known(ids: readonly number[]): Promise<number[]> {
+    return this.#ids('SELECT id FROM graft.repositories WHERE id = ANY($1)', ids);
+  }
+
+  /** An unchanged schedule keeps its time, so that reading it again skips no audit. */
+  async setSchedule(id: number, schedule: (Schedule & { next: Date }) | undefined): Promise<void> {
+    await rows(
+      this.#sql,
+      `UPDATE graft.repositories SET learned_at = now(), cron = $2, timezone = $3,
+         next_audit = CASE WHEN cron = $2 AND timezone = $3 THEN next_audit ELSE $4 END
+       WHERE id = $1`,
+      id,
+      schedule?.cron ?? null,
+      schedule?.timezone ?? null,
+      schedule?.next ?? null,
+    );
+  }
+
+  async dueAudits(now: Date): Promise<DueAudit[]> {
+    const due = await rows<Omit<DueAudit, 'repository'> & { info: string }>(
+      this.#sql,
+      `SELECT installation::float8, info, cron, timezone, next_audit AS "dueAt"
+       FROM graft.repositories WHERE next_audit <= $1 ORDER BY next_audit LIMIT 500`,
+      now,
+    );
+    return due.map(({ info, ...audit }) => ({
+      ...audit,
+      repository: repositorySchema.parse(JSON.parse(info)),
+    }));
+  }
+
+  async advance({ repository, dueAt }: DueAudit, next: Date | undefined): Promise<void> {
+    await rows(
+      this.#sql,
+      'UPDATE graft.repositories SET next_audit = $3 WHERE id = $1 AND next_audit = $2',
+      repository.id,
+      dueAt,
+      next ?? null,
+    );
+  }
+
+  async #ids(text: string, ...values: unknown[]): Promise<number[]> {
+    return (await rows<{ id: unknown }>(this.#sql, text, ...values)).map(({ id }) => Number(id));
+  }
+}
