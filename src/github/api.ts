@@ -52,13 +52,26 @@ export class Api {
     limit = Number.POSITIVE_INFINITY,
   ): Promise<T[]> {
     const items: T[] = [];
-    let position: Params | undefined = { per_page: Math.min(PAGE_SIZE, limit) };
-    while (position && items.length < limit) {
-      const { data, headers } = await this.#request(route, { ...params, ...position });
-      items.push(...read(page, data, route));
-      position = nextPage(headers.link);
+    for await (const next of this.pages(route, params, page, Math.min(PAGE_SIZE, limit))) {
+      items.push(...next);
+      if (items.length >= limit) break;
     }
     return items.slice(0, limit);
+  }
+
+  /** Asks for each page only when the one before it has been taken. */
+  async *pages<T>(
+    route: Route,
+    params: Params,
+    page: z.ZodType<T[]>,
+    size = PAGE_SIZE,
+  ): AsyncGenerator<T[]> {
+    let position: Params | undefined = { per_page: size };
+    while (position) {
+      const { data, headers } = await this.#request(route, { ...params, ...position });
+      yield read(page, data, route);
+      position = nextPage(headers.link);
+    }
   }
 
   /** Where a download is kept. Octokit does not follow the redirect, so the token stays here. */
