@@ -28,7 +28,7 @@ export function classify(cause: unknown, model: string): GraftError {
   return new GraftError(
     'model-unavailable',
     `The model service gave no answer for ${model} (${detail}).`,
-    'Try again later. If it lasts, check the network, the base URL and the rate limits.',
+    'Try again later. If it lasts, check the network, the credentials and the rate limits.',
     { cause, transient: true, retryAfterMs: headers && retryAfterMs(headers) },
   );
 }
