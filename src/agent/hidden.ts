@@ -1,5 +1,10 @@
 import ignore from 'ignore';
+import { DEFAULT_IGNORE_FILE } from '../config/sections/model.ts';
+import { GraftError } from '../core/errors.ts';
 import { globMatcher } from '../core/globs.ts';
+import { splitLines } from '../core/text.ts';
+import { readText } from '../git/objects.ts';
+import type { Repository } from '../git/repository.ts';
 
 export type Hides = (path: string) => boolean;
 
@@ -16,4 +21,27 @@ export function hiddenPaths(ignoreFile: string, globs: readonly string[]): Hides
   const rules = ignore({ allowRelativePaths: true }).add(CREDENTIAL_FILES).add(ignoreFile);
   const matchesGlob = globMatcher(globs);
   return (path) => path !== '' && (rules.ignores(path) || matchesGlob(path));
+}
+
+/** A list that is missing or garbled would hide less than its author meant, so both are errors. */
+export async function readIgnoreFile(
+  repo: Repository,
+  revision: string,
+  path: string,
+): Promise<string> {
+  const text = await readText(repo, revision, path.replace(/^\.?\//, ''));
+  if (text === undefined && path !== DEFAULT_IGNORE_FILE) {
+    throw new GraftError(
+      'bad-config',
+      `\`model.ignoreFile\` names ${path}, which is not a file of the base commit.`,
+      'Correct the name, or commit the file.',
+    );
+  }
+  const garbled = splitLines(text ?? '').findIndex((line) => /^(?!#).*\uFFFD/.test(line));
+  if (garbled === -1) return text ?? '';
+  throw new GraftError(
+    'bad-config',
+    `${path}:${garbled + 1} is neither UTF-8 nor UTF-16.`,
+    'Save the file as UTF-8.',
+  );
 }

@@ -1,7 +1,6 @@
 import type { AgentHooks } from '../agent/agent.ts';
 import type { Agent } from '../agent/types.ts';
 import type { Config } from '../config/load.ts';
-import { readText } from '../git/objects.ts';
 import type { Repository } from '../git/repository.ts';
 import { modelsFor } from './profiles.ts';
 import { type Environment, modelProvider } from './provider.ts';
@@ -19,19 +18,21 @@ export async function createAgent(options: AgentOptions): Promise<Agent | undefi
   const settings = config.model;
   const provider = settings.enabled ? modelProvider(env) : undefined;
   if (!provider) return undefined;
-  const [{ assembleAgent }, { hiddenPaths }, { modelOver }, { connect }, ignoreFile] =
+  const [{ assembleAgent }, { hiddenPaths, readIgnoreFile }, { modelOver }, { connect }] =
     await Promise.all([
       import('../agent/agent.ts'),
       import('../agent/hidden.ts'),
       import('./call.ts'),
       import('./client.ts'),
-      base && readText(base.repo, base.revision, settings.ignoreFile.replace(/^\.?\//, '')),
     ]);
+  const ignoreFile = base
+    ? await readIgnoreFile(base.repo, base.revision, settings.ignoreFile)
+    : '';
   return assembleAgent({
     ...hooks,
     settings,
     model: modelOver(await connect(provider, env)),
-    hides: hiddenPaths(ignoreFile ?? '', settings.ignore),
+    hides: hiddenPaths(ignoreFile, settings.ignore),
     modelsFor: (role) => modelsFor(settings, role),
   });
 }

@@ -83,6 +83,15 @@ describe('hidden files', () => {
     const shown = ['a/notes.md', 'test/server.pem', '.env.example', 'src/env.ts', '...'];
     expect([...hidden, ...shown].filter(hides)).toEqual(hidden);
   });
+
+  it.each([
+    [{}, /\.graftignore:2 is neither UTF-8/],
+    [{ ignoreFile: '.aiignore' }, /names \.aiignore, which is not a file/],
+  ])('are not guessed from a garbled or missing list (%j)', async (settings, cause) => {
+    const checkout = new TestRepo({ '.graftignore': Buffer.from('# é\ncafé/\n', 'latin1') });
+    const base = { repo: await checkout.open(), revision: 'main' };
+    await expect(createAgent({ config: configWith(settings), env, base })).rejects.toThrow(cause);
+  });
 });
 
 describe('models', () => {

@@ -1,6 +1,8 @@
 import { z } from 'zod';
 import { globs, positiveInteger } from '../fields.ts';
 
+export const DEFAULT_IGNORE_FILE = '.graftignore';
+
 const modelName = z
   .string()
   .regex(/^[\w.:/@-]+$/, 'Expected `opus`, `sonnet`, `haiku` or the id of a model');
@@ -43,7 +45,7 @@ export const modelSection = z.strictObject({
   ignoreFile: z
     .string()
     .min(1)
-    .default('.graftignore')
+    .default(DEFAULT_IGNORE_FILE)
     .describe('A file in gitignore syntax that lists paths to keep from the model.'),
   ignore: globs
     .default([])
