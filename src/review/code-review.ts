@@ -1,0 +1,61 @@
+import { uniqueBy } from '../core/collections.ts';
+import { classifyCommits } from '../git/own-commits.ts';
+import type { RegressionFinding, RegressionResult } from '../regress/types.ts';
+import { assess } from './assessment.ts';
+import type { Change } from './change.ts';
+import { applyRules } from './rules/index.ts';
+import type { CodeReview, ReviewFinding } from './types.ts';
+
+/** All of a review that needs no model. */
+export async function reviewByCode(
+  change: Change,
+  regressions: RegressionResult,
+): Promise<CodeReview> {
+  const { repo, base, head, mergeBase } = change;
+  const commits = await classifyCommits(repo, { base, head });
+  const [assessment, findings] = await Promise.all([
+    assess(change, commits, regressions.conflicts),
+    applyRules({ ...change, ownCommits: commits.own }),
+  ]);
+  const excluded = [...change.excluded].map(([path, reason]) => ({ path, reason }));
+  const unchecked = regressions.unchecked.map(({ path, reason }) => ({
+    path,
+    reason: `not checked for undone work: ${reason}`,
+  }));
+  return {
+    base,
+    head,
+    mergeBase,
+    assessment,
+    findings: [
+      ...[...regressions.findings, ...regressions.waived].map(fromRegression),
+      ...findings,
+    ],
+    unreviewed: uniqueBy([...excluded, ...unchecked], ({ path, reason }) => path || reason),
+  };
+}
+
+/** Its lines are those of the merged tree, so its own check annotates it and no thread is opened. */
+function fromRegression({
+  id,
+  rule,
+  severity,
+  message,
+  path,
+  line,
+  fix,
+  undoes,
+}: RegressionFinding): ReviewFinding {
+  return {
+    id,
+    rule,
+    severity,
+    message,
+    path,
+    line,
+    fix,
+    undoes,
+    gate: 'architecture',
+    source: 'regress',
+  };
+}

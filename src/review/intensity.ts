@@ -1,0 +1,111 @@
+import type { Config } from '../config/load.ts';
+import { count } from '../core/text.ts';
+import {
+  type Assessment,
+  type ContributorRecord,
+  type Intensity,
+  type ReviewFinding,
+  type Round,
+  TIERS,
+} from './types.ts';
+
+export interface IntensityInput {
+  assessment: Assessment;
+  findings: readonly ReviewFinding[];
+  record: ContributorRecord;
+  /** The earlier pushes of this pull request, oldest first. */
+  earlierRounds: readonly Round[];
+  /** False where the model failed or left files out. */
+  complete: boolean;
+  settings: Config['review'];
+}
+
+/** What tightens the intensity at once. */
+function seriousFaults(findings: readonly ReviewFinding[]): string[] {
+  const weighty = findings.filter(({ severity }) => severity !== 'consider');
+  return [
+    weighty.some(({ gate }) => gate === 'security') && 'a security gap',
+    weighty.some(({ source, rule }) => source === 'regress' || rule === 'regression') &&
+      'a regression',
+    weighty.some(({ rule }) => rule === 'bundled-changes') && 'bundled changes',
+  ].filter((fault) => fault !== false);
+}
+
+export function roundOf(findings: readonly ReviewFinding[]): Round {
+  const tally = (wanted: string): number =>
+    findings.filter(({ severity }) => severity === wanted).length;
+  return {
+    must: tally('must'),
+    should: tally('should'),
+    consider: tally('consider'),
+    serious: seriousFaults(findings).length > 0,
+  };
+}
+
+export function recommendIntensity(input: IntensityInput): Intensity {
+  const demands = demandsOfTheChange(input);
+  const earned = earnedByRecord(input);
+  if (demands.length > 0) {
+    return {
+      tier: 'full',
+      reasons: earned.tier === 'full' ? [...demands, ...earned.reasons] : demands,
+    };
+  }
+  const round = roundOf(input.findings);
+  const eased = ease(earned, round, input.earlierRounds.at(-1) ?? input.record.reviewed[0]);
+  if (eased.tier !== 'direct') return eased;
+  const doubt = input.complete
+    ? round.should > 0 && 'some things should change'
+    : 'the review is not complete';
+  return doubt ? { tier: 'light', reasons: [...eased.reasons, `but ${doubt}`] } : eased;
+}
+
+/** Reasons for the full intensity that no record outweighs. */
+function demandsOfTheChange({ assessment, findings, settings }: IntensityInput): string[] {
+  const { baseMoved, conflicts, sensitive } = assessment;
+  const faults = seriousFaults(findings);
+  const stale = baseMoved.commits >= settings.staleCommits || baseMoved.days >= settings.staleDays;
+  return [
+    ...faults.map((fault) => `it has ${fault}`),
+    faults.length === 0 && roundOf(findings).must > 0 && 'some things must change',
+    sensitive.length > 0 &&
+      `it touches a sensitive area (${sensitive.map(({ area }) => area).join(', ')})`,
+    stale &&
+      `its base is very stale (${count(baseMoved.commits, 'commit')}, ${count(baseMoved.days, 'day')})`,
+    conflicts.length > 0 && 'it conflicts with the base',
+  ].filter((reason) => reason !== false);
+}
+
+function earnedByRecord({ record, settings }: IntensityInput): Intensity {
+  const [last] = record.reviewed;
+  const because = (tier: Intensity['tier'], reason: string): Intensity => ({
+    tier,
+    reasons: [reason],
+  });
+  if (!record.returning) return because('full', 'it is a first contribution');
+  if (!last) return because('light', 'the author has contributed before, with no review on record');
+  if (last.serious)
+    return because(
+      'full',
+      "the author's last pull request had a security gap, a regression or bundled changes",
+    );
+  if (last.must > 0)
+    return because('full', "the author's last pull request had things that had to change");
+
+  const firstBlemish = record.reviewed.findIndex(({ must, should }) => must + should > 0);
+  const streak = firstBlemish === -1 ? record.reviewed : record.reviewed.slice(0, firstBlemish);
+  // Opening and closing harmless pull requests earns nothing.
+  const clean = streak.filter(({ landed }) => landed).length;
+  return clean >= settings.cleanContributions
+    ? because('direct', `the author has ${count(clean, 'clean contribution')} in a row`)
+    : because('light', "the author's last review had minor findings at most");
+}
+
+function ease(earned: Intensity, round: Round, previous: Round | undefined): Intensity {
+  const total = ({ must, should, consider }: Round): number => must + should + consider;
+  const easier = TIERS[TIERS.indexOf(earned.tier) + 1];
+  const cosmetic = round.must + round.should === 0;
+  if (!easier || !previous || !cosmetic || total(round) >= total(previous) / 2) return earned;
+  const progress = `findings fell from ${total(previous)} to ${total(round)}, with nothing that must or should change`;
+  return { tier: easier, reasons: [...earned.reasons, `but ${progress}`] };
+}
