@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { existsSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { createServer, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { parse } from 'yaml';
@@ -22,7 +22,7 @@ const APP_MANIFEST = new URL('../../../app.yml', import.meta.url);
 
 /** Starts a stateful stand-in for GitHub on loopback. */
 export async function startGitHub(options: StandInOptions = {}): Promise<StandIn> {
-  const { prefix = '', manifest = readManifest() } = options;
+  const { prefix = '', manifest = parse(readFileSync(APP_MANIFEST, 'utf8')) } = options;
   const [main, storage] = [await listen(), await listen()];
   const url = urlOf(main);
   const github = new GitHub({ url, apiUrl: url + prefix, storageUrl: urlOf(storage) }, manifest);
@@ -38,21 +38,6 @@ export async function startGitHub(options: StandInOptions = {}): Promise<StandIn
       github.assertValidRequests();
     },
   });
-}
-
-function readManifest(): Manifest {
-  if (existsSync(APP_MANIFEST)) return parse(readFileSync(APP_MANIFEST, 'utf8'));
-  const write = ['actions', 'checks', 'contents', 'issues', 'pull_requests'];
-  return {
-    default_permissions: {
-      ...Object.fromEntries(write.map((scope) => [scope, 'write'])),
-      vulnerability_alerts: 'read',
-    },
-    default_events:
-      'issues issue_comment merge_group pull_request pull_request_review_comment push workflow_run'.split(
-        ' ',
-      ),
-  };
 }
 
 async function listen(): Promise<Server> {

@@ -1,16 +1,10 @@
 import { stringify } from 'yaml';
+import type { App } from '../../../src/app/start.ts';
 import { type StandIn, type StandInOptions, startGitHub } from '../github/index.ts';
 import type { Files } from '../repo.ts';
-import { scratchFolder } from '../scratch.ts';
 import { readActionFile } from './action-step.ts';
 import { LiveWorld, type WorldOptions } from './live-world.ts';
 import { EVENT_WORKFLOW } from './runner.ts';
-
-interface App {
-  url: string;
-  idle(): Promise<void>;
-  stop(): Promise<void>;
-}
 
 /** Retries and writes do not wait, and the App listens on a free loopback port. */
 export const FAST_SETTINGS = {
@@ -39,7 +33,7 @@ export class Stage {
 
   constructor(github: StandIn, env: Record<string, string> = {}) {
     this.github = github;
-    this.#env = { ...FAST_SETTINGS, ...github.appEnv, GRAFT_DATA_DIR: scratchFolder(), ...env };
+    this.#env = { ...FAST_SETTINGS, ...github.appEnv, ...env };
   }
 
   async createWorld(options: WorldOptions = {}): Promise<LiveWorld> {
@@ -83,7 +77,10 @@ export class Stage {
   }
 
   async #startApp(): Promise<App> {
+    // Loaded late, because worlds without the App need no database.
     const { startApp } = await import('../../../src/app/start.ts');
+    const { preparedDataFolder } = await import('../data-folder.ts');
+    this.#env.GRAFT_DATA_DIR ??= await preparedDataFolder();
     const app = await startApp(this.#env, { now: () => new Date(Date.now() + this.#clockOffset) });
     this.github.webhooks.url = `${app.url}/api/github/webhooks`;
     await app.idle();

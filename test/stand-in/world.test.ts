@@ -1,0 +1,25 @@
+import { expect, it } from 'vitest';
+import { createWorld } from '../support/world.ts';
+
+it.each([
+  ['app', 'graft[bot]', 0],
+  ['action', 'github-actions[bot]', 1],
+  ['both', 'github-actions[bot]', 1],
+])('carries a comment through the door %j, and one answer back', async (door, login, steps) => {
+  const world = await createWorld({ door });
+  const issue = world.openIssue();
+  world.comment(issue, 'Nothing here is a command.');
+  world.comment(issue, '/graft help');
+
+  await world.settle();
+
+  const answers = world.comments(issue).slice(2);
+  expect(answers).toMatchObject([{ author: login, body: expect.stringContaining('/graft help') }]);
+  expect(world.actionRuns.map(({ status }) => status)).toEqual(Array(steps).fill(0));
+});
+
+it('fails the test that provokes an unknown request', async () => {
+  const world = await createWorld({ door: 'none' });
+  await fetch(`${world.hosted.apiUrl}/nothing`);
+  await expect(world.settle()).rejects.toThrow('is not served');
+});
