@@ -1,13 +1,6 @@
 import type { Config } from '../config/load.ts';
 import { count } from '../core/text.ts';
-import {
-  type Assessment,
-  type ContributorRecord,
-  type Intensity,
-  type ReviewFinding,
-  type Round,
-  TIERS,
-} from './types.ts';
+import type { Assessment, ContributorRecord, Intensity, ReviewFinding, Round } from './types.ts';
 
 export interface IntensityInput {
   assessment: Assessment;
@@ -52,12 +45,13 @@ export function recommendIntensity(input: IntensityInput): Intensity {
     };
   }
   const round = roundOf(input.findings);
-  const eased = ease(earned, round, input.earlierRounds.at(-1) ?? input.record.reviewed[0]);
-  if (eased.tier !== 'direct') return eased;
+  const previous = input.earlierRounds.at(-1) ?? input.record.reviewed[0];
+  if (earned.tier === 'full') return ease(earned, round, previous);
+  if (earned.tier === 'light') return earned;
   const doubt = input.complete
     ? round.should > 0 && 'some things should change'
     : 'the review is not complete';
-  return doubt ? { tier: 'light', reasons: [...eased.reasons, `but ${doubt}`] } : eased;
+  return doubt ? { tier: 'light', reasons: [...earned.reasons, `but ${doubt}`] } : earned;
 }
 
 /** Reasons for the full intensity that no record outweighs. */
@@ -101,11 +95,11 @@ function earnedByRecord({ record, settings }: IntensityInput): Intensity {
     : because('light', "the author's last review had minor findings at most");
 }
 
+/** Progress earns a light touch. Only clean contributions earn a direct merge. */
 function ease(earned: Intensity, round: Round, previous: Round | undefined): Intensity {
   const total = ({ must, should, consider }: Round): number => must + should + consider;
-  const easier = TIERS[TIERS.indexOf(earned.tier) + 1];
   const cosmetic = round.must + round.should === 0;
-  if (!easier || !previous || !cosmetic || total(round) >= total(previous) / 2) return earned;
+  if (!previous || !cosmetic || total(round) >= total(previous) / 2) return earned;
   const progress = `findings fell from ${total(previous)} to ${total(round)}, with nothing that must or should change`;
-  return { tier: easier, reasons: [...earned.reasons, `but ${progress}`] };
+  return { tier: 'light', reasons: [...earned.reasons, `but ${progress}`] };
 }
