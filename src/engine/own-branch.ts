@@ -49,7 +49,7 @@ export async function pushOwnBranch(
 
 /** Opens a pull request from one of Graft's branches, or brings the open one up to date. */
 export async function ensurePull(
-  { forge }: JobContext,
+  { forge }: Pick<JobContext, 'forge'>,
   wanted: { title: string; body: string; head: string; base: string; draft?: boolean },
 ): Promise<Pull> {
   const [open] = await forge.pulls.list({ state: 'open', head: wanted.head });

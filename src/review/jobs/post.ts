@@ -113,9 +113,9 @@ function reportToDoor(context: JobContext, review: Review, markdown: string): vo
       verdict: verdictOf(review),
       tier: intensity.tier,
       model: model.status,
-      findings: String(findings.length),
-      blocking: String(findings.filter(blocks).length),
     },
-    failed: ['blocked', 'failed'].includes(verdictOf(review)),
+    failed: findings.some((finding) => blocks(finding) && finding.source !== 'regress'),
   });
+  // Apart from the findings, so that it fails a step that is told not to fail for those.
+  if (model.status === 'failed') context.report({ name: 'model', markdown: '', failed: true });
 }
