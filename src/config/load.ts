@@ -4,11 +4,10 @@ import { GraftError } from '../core/errors.ts';
 import { count, decodeText } from '../core/text.ts';
 import { readTexts } from '../git/objects.ts';
 import type { Repository } from '../git/repository.ts';
+import { CONFIG_PATHS } from './paths.ts';
 import { type Config, configSchema } from './schema.ts';
 
-export type { Config };
-
-export const CONFIG_PATHS = ['.github/graft.yml', '.github/graft.yaml'] as const;
+export { CONFIG_PATHS, type Config };
 
 export interface ConfigFile {
   path: string;

@@ -1,13 +1,7 @@
-import { type Document, isMap, isNode, isScalar, LineCounter, parseDocument } from 'yaml';
 import { z } from 'zod';
-import { messageOf } from '../core/errors.ts';
 import { closestWord } from '../core/text.ts';
 import { type Config, configSchema } from './schema.ts';
-
-export interface ConfigProblem {
-  line: number;
-  message: string;
-}
+import { type ConfigProblem, readYaml } from './yaml.ts';
 
 type Path = readonly PropertyKey[];
 
@@ -15,30 +9,18 @@ type Path = readonly PropertyKey[];
 export async function parseConfig(
   text: string,
 ): Promise<{ config: Config | undefined; problems: ConfigProblem[] }> {
-  const lineCounter = new LineCounter();
-  const document = parseDocument(text, { lineCounter, prettyErrors: false, merge: true });
-  const problems = document.errors.map(({ pos, message }) => ({
-    line: lineCounter.linePos(pos[0]).line,
-    message: `Not valid YAML: ${message}.`,
-  }));
-  // After any other fault the document's shape is a guess, and its errors would mislead.
-  if (document.errors.some(({ code }) => code !== 'DUPLICATE_KEY'))
-    return { config: undefined, problems };
-
-  let data: unknown;
-  try {
-    data = withoutEmptyKeys(document.toJS() ?? {});
-  } catch (error) {
-    const line = lineCounter.linePos(Math.max(0, text.search(/(?<=[\s[,])\*/))).line;
-    const message = `Not valid YAML: ${messageOf(error)}. Put quotes around a value that starts with *.`;
-    return { config: undefined, problems: [{ line, message }] };
-  }
-  const parsed = await configSchema.safeParseAsync(data, { reportInput: true });
-  for (const { path, message } of (parsed.error?.issues ?? []).flatMap(describe)) {
-    problems.push({ line: lineCounter.linePos(offsetOf(document, path)).line, message });
-  }
-  problems.sort((a, b) => a.line - b.line);
-  return { config: problems.length === 0 ? parsed.data : undefined, problems };
+  const { data, problems, lineOf } = readYaml(text);
+  if (data === undefined) return { config: undefined, problems };
+  const parsed = await configSchema.safeParseAsync(withoutEmptyKeys(data), { reportInput: true });
+  const issues = (parsed.error?.issues ?? []).flatMap(describe);
+  const all = [
+    ...problems,
+    ...issues.map(({ path, message }) => ({ line: lineOf(path), message })),
+  ];
+  return {
+    config: all.length === 0 ? parsed.data : undefined,
+    problems: all.sort((a, b) => a.line - b.line),
+  };
 }
 
 /** A key with nothing after it, as when all below it is commented out, means the default. */
@@ -56,7 +38,7 @@ function describe(issue: z.core.$ZodIssue): Array<{ path: Path; message: string 
     const known = keysAt(path);
     return issue.keys.map((key) => ({
       path: [...path, key],
-      message: `Unknown key ${nameOf([...path, key])}. ${hint(key, known) ?? `The keys here are ${known.join(', ')}.`}`,
+      message: `Unknown key ${nameOf([...path, key])}. ${hint(key, known) ?? misplaced(key) ?? `The keys here are ${known.join(', ')}.`}`,
     }));
   }
   const name = nameOf(path);
@@ -92,6 +74,16 @@ function hint(word: string, candidates: readonly string[]): string | undefined {
   return guess && `Did you mean \`${guess}\`?`;
 }
 
+/** A key of another section, as a slip in the indentation makes it. */
+function misplaced(key: string): string | undefined {
+  const sections = [[], ...keysAt([]).map((section) => [section])];
+  const homes = sections.filter((section) => keysAt(section).includes(key));
+  const names = homes.map((section) => nameOf([...section, key]));
+  return names.length > 0
+    ? `Did you mean ${names.join(' or ')}? Check its indentation.`
+    : undefined;
+}
+
 function nameOf(path: Path): string {
   return path.length === 0 ? 'The file' : `\`${z.core.toDotPath([...path])}\``;
 }
@@ -112,14 +104,4 @@ function unwrap(schema: z.core.$ZodType): z.core.$ZodType {
     schema instanceof z.ZodPrefault ||
     schema instanceof z.ZodOptional;
   return wrapped ? unwrap(schema.unwrap()) : schema;
-}
-
-/** Where the key at a path is written; for a missing key, where its parent is. */
-function offsetOf(document: Document, path: Path): number {
-  if (path.length === 0) return 0;
-  const parent = document.getIn(path.slice(0, -1), true);
-  const node = isMap(parent)
-    ? parent.items.find(({ key }) => isScalar(key) && String(key.value) === path.at(-1))?.key
-    : document.getIn(path, true);
-  return (isNode(node) ? node.range?.[0] : undefined) ?? offsetOf(document, path.slice(0, -1));
 }
