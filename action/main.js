@@ -37,7 +37,8 @@ function run(what, command, args) {
     shell: command === 'npm' && process.platform === 'win32',
   });
   if (status !== 0) {
-    throw new Error(`Graft could not ${what} (${error?.message ?? `exit status ${status}`}).`);
+    const cause = error?.message ?? `exit status ${status}`;
+    throw new Error(`Graft could not ${what} (${cause}). The runner needs npm and its registry.`);
   }
 }
 
@@ -69,7 +70,12 @@ function prepare() {
   const runsTypeScript = Boolean(Reflect.get(process.features, 'typescript'));
   const mustBuild = !existsSync(BUILT) && !runsTypeScript;
   const needed = [...Object.keys(manifest.dependencies), ...(mustBuild ? ['typescript'] : [])];
-  if (!needed.every(isInstalled)) install(mustBuild);
+  const missing = needed.find((name) => !isInstalled(name));
+  // `npm ci` empties node_modules, which may be the work of an earlier step.
+  if (missing && existsSync(join(ROOT, 'node_modules'))) {
+    throw new Error(`Graft's node_modules lacks ${missing}. Run \`npm ci\` in ${ROOT}.`);
+  }
+  if (missing) install(mustBuild);
   if (mustBuild) run('build itself', process.execPath, ['scripts/build.js']);
   return existsSync(BUILT) ? BUILT : SOURCE;
 }
@@ -79,8 +85,7 @@ let entry;
 try {
   entry = prepare();
 } catch (error) {
-  const cause = error instanceof Error ? error.message : error;
-  console.log(`::error::${cause} The runner needs npm, and a way to reach the npm registry.`);
+  console.log(`::error::${error instanceof Error ? error.message : error}`);
   process.exitCode = 1;
 }
 if (entry) await import(pathToFileURL(entry).href);

@@ -31,21 +31,17 @@ export function actions(api: Api): Actions {
     run: (run_id) =>
       api.call('GET /repos/{owner}/{repo}/actions/runs/{run_id}', { run_id }, workflowRun),
 
-    runs: ({ workflow, branch, headSha, status, createdSince, limit }) =>
-      api.list(
+    async runs({ workflow, branch, headSha, status, createdSince = new Date(0), limit }) {
+      const newest = await api.list(
         workflow === undefined
           ? 'GET /repos/{owner}/{repo}/actions/runs'
           : 'GET /repos/{owner}/{repo}/actions/workflows/{workflow_id}/runs',
-        {
-          workflow_id: workflow,
-          branch,
-          head_sha: headSha,
-          status,
-          created: createdSince && `>=${createdSince.toISOString().replace(/\.\d+Z$/, 'Z')}`,
-        },
+        { workflow_id: workflow, branch, head_sha: headSha, status },
         runsPage,
         limit,
-      ),
+      );
+      return newest.filter(({ createdAt }) => new Date(createdAt) >= createdSince);
+    },
 
     jobs: (run_id, attempt_number) =>
       api.list(
