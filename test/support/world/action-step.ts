@@ -75,6 +75,13 @@ export function startStep(
       ...env,
     },
   });
+  const kill = (signal: NodeJS.Signals): void => {
+    const isRunning = child.exitCode === null && child.signalCode === null;
+    if (child.pid && isRunning) process.kill(signal === 'SIGKILL' ? -child.pid : child.pid, signal);
+  };
+  const abandon = (): void => kill('SIGKILL');
+  process.once('exit', abandon);
+  child.once('exit', () => process.off('exit', abandon));
   const ended = Promise.all([text(child.stdout), text(child.stderr), once(child, 'exit')]);
   return {
     result: ended.then(([stdout, stderr]) => ({
@@ -85,11 +92,7 @@ export function startStep(
       stdout,
       stderr,
     })),
-    kill(signal) {
-      const isRunning = child.exitCode === null && child.signalCode === null;
-      if (child.pid && isRunning)
-        process.kill(signal === 'SIGKILL' ? -child.pid : child.pid, signal);
-    },
+    kill,
   };
 }
 

@@ -86,10 +86,7 @@ export class HostedCheckout extends RepositoryView {
   protected pushTo(target: HostedRepository, branch: string, options: PushOptions): string {
     const { files, message = 'Change the project', by = MAINTAINER } = options;
     const ref = `refs/heads/${branch}`;
-    if (files) {
-      const { author } = this.person(by, this.hosted.roles.get(by));
-      this.onBranch(branch, () => this.repo.commit(message, files, { author }));
-    }
+    if (files) this.onBranch(branch, () => this.#commitAs(by, message, files));
     this.repo.git('push', '--quiet', target.dir, `+${ref}:${ref}`);
     noticePush(target, by);
     return target.branches.get(branch) ?? '';
@@ -111,5 +108,13 @@ export class HostedCheckout extends RepositoryView {
     }
     work();
     if (isElsewhere) this.repo.git('checkout', '--quiet', '-');
+  }
+
+  #commitAs(login: string, message: string, files: Files): void {
+    const { name, email, author } = this.person(login, this.hosted.roles.get(login));
+    this.repo.commit(message, files, { author });
+    if (login === MAINTAINER) return;
+    const committer = ['-c', `user.name=${name}`, '-c', `user.email=${email}`];
+    this.repo.git(...committer, 'commit', '--amend', '--no-edit', '--allow-empty');
   }
 }
