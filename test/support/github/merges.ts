@@ -59,13 +59,13 @@ function mergeCommit(repo: HostedRepository, pull: PullRecord, sender: string): 
     tree: mergedTree(repo, pull.base.sha, pull.head.sha),
     parents: [pull.base.sha, pull.head.sha],
     message: `Merge pull request #${pull.number} from ${source}\n\n${pull.title}`,
-    author: commitIdentity(repo.github.account(sender)),
+    author: commitIdentity(repo.github, sender),
   });
 }
 
 /** Whoever opened the pull request becomes the author; the others survive only in the message. */
 function squash(repo: HostedRepository, pull: PullRecord): string {
-  const author = commitIdentity(repo.github.account(pull.author));
+  const author = commitIdentity(repo.github, pull.author);
   const body = {
     COMMIT_MESSAGES: joinMessages(ownCommits(repo, pull), author.email),
     PR_BODY: pull.body,

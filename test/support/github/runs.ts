@@ -3,7 +3,7 @@ import { parse } from 'yaml';
 import type { HostedRepository } from './hosted-repository.ts';
 import { ApiError, found, type Json } from './http.ts';
 import { type JobRecord, type RunRecord, timestamp } from './records.ts';
-import { repositoryJson, userJson } from './shapes.ts';
+import { shortRepositoryJson, userJson } from './shapes.ts';
 
 export interface NewJob {
   name: string;
@@ -144,8 +144,8 @@ export function runJson(repo: HostedRepository, run: RunRecord): Json {
     conclusion: run.conclusion ?? null,
     head_sha: run.head.sha,
     head_branch: run.head.ref,
-    head_repository: source ? repositoryJson(source) : null,
-    repository: repositoryJson(repo),
+    head_repository: source ? shortRepositoryJson(source) : null,
+    repository: shortRepositoryJson(repo),
     actor: userJson(repo.github, run.actor),
     pull_requests: pulls.map(({ id, number }) => ({ id, number })),
     html_url: runUrl(repo, run),

@@ -17,7 +17,8 @@ export function userJson(github: GitHub, login: string): Json {
   };
 }
 
-export function repositoryJson(repo: HostedRepository): Json {
+/** The form inside a workflow run, which has no default branch and no clone URL. */
+export function shortRepositoryJson(repo: HostedRepository): Json {
   return {
     id: repo.id,
     node_id: `R_${repo.id}`,
@@ -25,14 +26,20 @@ export function repositoryJson(repo: HostedRepository): Json {
     full_name: repo.fullName,
     owner: userJson(repo.github, repo.owner),
     private: repo.isPrivate,
-    visibility: repo.isPrivate ? 'private' : 'public',
     fork: repo.parent !== undefined,
+    url: repo.apiUrl,
+    html_url: repo.htmlUrl,
+  };
+}
+
+export function repositoryJson(repo: HostedRepository): Json {
+  return {
+    ...shortRepositoryJson(repo),
+    visibility: repo.isPrivate ? 'private' : 'public',
     archived: false,
     disabled: false,
     has_issues: repo.settings.hasIssues,
     default_branch: repo.defaultBranch,
-    url: repo.apiUrl,
-    html_url: repo.htmlUrl,
     clone_url: repo.cloneUrl,
   };
 }
@@ -67,7 +74,6 @@ function threadJson(repo: HostedRepository, issue: IssueRecord): Json {
     locked: false,
     labels: issue.labels.map(labelJson),
     assignees: [],
-    comments: issue.comments.length,
     html_url: threadUrl(repo, issue),
   };
 }
@@ -77,6 +83,7 @@ export function issueJson(repo: HostedRepository, issue: IssueRecord): Json {
   return {
     ...threadJson(repo, issue),
     node_id: `I_${issue.id}`,
+    comments: issue.comments.length,
     url: `${repo.apiUrl}/issues/${issue.number}`,
     ...(isPull(issue) && { draft: issue.draft, pull_request: links }),
   };

@@ -11,18 +11,20 @@ const PERMISSION_OF_ROLE: Record<Role, string> = {
   admin: 'admin',
 };
 
-export function commitIdentity(account: Account): { name: string; email: string } {
-  return { name: account.name ?? account.login, email: account.email ?? noreplyAddress(account) };
+export function commitIdentity(github: GitHub, login: string): { name: string; email: string } {
+  const account = github.account(login);
+  return { name: account.name ?? login, email: account.email ?? noreplyAddress(github, account) };
 }
 
 export function accountOfAddress(github: GitHub, address: string): Account | undefined {
   return [...github.accounts.values()].find((account) =>
-    [account.email, noreplyAddress(account)].includes(address.toLowerCase()),
+    [account.email, noreplyAddress(github, account)].includes(address.toLowerCase()),
   );
 }
 
-function noreplyAddress({ id, login }: Account): string {
-  return `${id}+${login}@users.noreply.github.com`;
+function noreplyAddress({ url, apiUrl }: GitHub, { id, login }: Account): string {
+  const host = apiUrl === url ? 'github.com' : new URL(url).hostname;
+  return `${id}+${login}@users.noreply.${host}`;
 }
 
 function profileJson(github: GitHub, login: string): Json {
