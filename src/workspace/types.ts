@@ -15,6 +15,8 @@ export interface RunOptions {
   timeoutSeconds?: number;
   /** A folder of the repository. */
   cwd?: string;
+  /** More variables. Those of `workspace.env` outrank them. */
+  env?: Record<string, string>;
 }
 
 /** A throw-away copy of one commit, and the only place where the repository's code runs. */
