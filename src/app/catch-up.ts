@@ -38,13 +38,14 @@ export async function catchUp(services: Services, signal: AbortSignal): Promise<
 
 /** Unfiltered, because `status=failure` leaves out time-outs and refused connections. */
 async function listSince({ github }: Services, since: number): Promise<Listed[]> {
-  const listed = await github.api.list(
-    'GET /app/hook/deliveries',
-    {},
-    z.array(deliverySchema),
-    1000,
-  );
-  return listed.filter(({ delivered_at }) => delivered_at >= since);
+  const listed: Listed[] = [];
+  const pages = github.api.pages('GET /app/hook/deliveries', {}, z.array(deliverySchema));
+  for await (const page of pages) {
+    const recent = page.filter(({ delivered_at }) => delivered_at >= since);
+    listed.push(...recent);
+    if (recent.length < page.length) break;
+  }
+  return listed;
 }
 
 function succeeded({ status_code }: Listed): boolean {

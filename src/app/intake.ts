@@ -23,14 +23,13 @@ export class Intake {
     return anyNew;
   }
 
-  request(installation: number, request: JobRequest, origin?: string): Promise<boolean> {
+  request(installation: number, request: JobRequest): Promise<boolean> {
     return this.#queue.submit({
       id: request.id,
       lane: this.#engine.laneOf(request),
       repository: request.repository.id,
       thread: String(request.thread ?? ''),
       latestWins: request.latestWins,
-      origin,
       payload: toPayload({ kind: 'request', installation, request }),
     });
   }

@@ -39,7 +39,7 @@ export async function withDoorServices<T>(
       now,
       createAgent: (config) => agentFor(services, job, clone, config),
       async submit(followUp) {
-        await intake.request(installation, followUp, attempt.origin);
+        await intake.request(installation, followUp);
       },
       cancelSlowJobs: (thread) =>
         queue.cancel({ lane: 'slow', repository: id, thread: String(thread) }, attempt.id),

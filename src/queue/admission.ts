@@ -14,12 +14,12 @@ const OVERTAKEN: Failure = {
 interface Row {
   id: string;
   number: string;
-  origin: string;
   lane: QueueLane;
   repository: string;
   thread: string;
+  latest_wins: string | null;
 }
-const COLUMNS = 'id, number::text, origin::text, lane, repository::text, thread';
+const COLUMNS = 'id, number::text, lane, repository::text, thread, latest_wins';
 
 /** Changes to what is waiting. All of them happen in the transaction that it is given. */
 export class Admission {
@@ -36,15 +36,13 @@ export class Admission {
     await takeTurn(this.#sql, `${job.repository}:${job.thread}`);
     const [row] = await rows<Row>(
       this.#sql,
-      `INSERT INTO graft.jobs AS jobs (id, number, origin, lane, repository, thread, latest_wins, payload, state)
-       SELECT $1, number, coalesce($2::bigint, number), $3, $4, $5, $6, $7, 'open'
-       FROM nextval('graft.job_number') AS number
+      `INSERT INTO graft.jobs AS jobs (id, number, lane, repository, thread, latest_wins, payload, state)
+       VALUES ($1, nextval('graft.job_number'), $2, $3, $4, $5, $6, 'open')
        ON CONFLICT (id) DO UPDATE
          SET state = 'open', payload = excluded.payload, failure = NULL, changed_at = now()
          WHERE jobs.state = 'forgotten'
        RETURNING ${COLUMNS}`,
       job.id,
-      job.origin ?? null,
       job.lane,
       job.repository,
       job.thread,
@@ -52,8 +50,10 @@ export class Admission {
       JSON.stringify(job.payload),
     );
     const admitted = row ? [row] : await this.#reopenFailed(job.id);
-    for (const each of admitted) await this.#send(each);
-    if (job.latestWins !== undefined && admitted.length > 0) await this.#keepLatest(job);
+    for (const each of admitted) {
+      await this.#send(each);
+      if (each.latest_wins !== null) await this.#keepLatest(each);
+    }
     return admitted.length > 0;
   }
 
@@ -94,14 +94,18 @@ export class Admission {
     return reopened;
   }
 
-  async #keepLatest({ repository, thread, latestWins }: NewJob): Promise<void> {
-    const rivals = 'repository = $2 AND thread = $3 AND latest_wins = $4';
-    await this.cancel(
-      OVERTAKEN,
-      `${rivals} AND origin < (SELECT max(origin) FROM graft.jobs WHERE ${rivals})`,
-      repository,
-      thread,
-      latestWins,
+  /** A follow-up under its parent's key carries on that work: it shares its fate, and spares it. */
+  async #keepLatest({ id, repository, thread, latest_wins }: Row): Promise<void> {
+    const rival = 'repository = $2 AND thread = $3 AND latest_wins = $4';
+    const ancestor = "starts_with($5, id || '/')";
+    const cancelWhere = (where: string): Promise<number> =>
+      this.cancel(OVERTAKEN, `${rival} AND ${where}`, repository, thread, latest_wins, id);
+
+    const displacedAncestor = `SELECT 1 FROM graft.jobs
+      WHERE ${rival} AND ${ancestor} AND state = 'open' AND failure IS NOT NULL`;
+    if (await cancelWhere(`id = $5 AND EXISTS (${displacedAncestor})`)) return;
+    await cancelWhere(
+      `NOT ${ancestor} AND number < (SELECT max(number) FROM graft.jobs WHERE ${rival})`,
     );
   }
 

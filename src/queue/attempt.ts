@@ -34,8 +34,10 @@ export interface AttemptTools {
 
 /** A slow job pays for the model on each attempt, so it has fewer. */
 const ATTEMPTS: Record<QueueLane, number> = { quick: 12, slow: 6, chore: 6 };
-/** About a day at the longest back-off: until then a check would stay pending. */
-const ATTEMPTS_TO_TELL = 150;
+/** Waiting out a rate limit is no fault of the job's, but it cannot go on for ever. */
+const ATTEMPTS_WITH_WAITS = 30;
+/** About five hours: until people are told, a check may stay pending. */
+const ATTEMPTS_TO_TELL = 40;
 const LONGEST_BACKOFF_IN_BASES = 600;
 const MOST_CRASHES = 10;
 
@@ -51,7 +53,8 @@ export async function makeAttempt(claim: Claim, tools: AttemptTools): Promise<At
   if (claim.failure || claim.payload === undefined) return tell(claim, tools);
   if (claim.crashes >= MOST_CRASHES) return tell(await queue.condemn(claim, CRASHED), tools);
 
-  const lastAttempt = claim.faults + 1 >= ATTEMPTS[claim.lane];
+  const lastAttempt =
+    claim.faults + 1 >= ATTEMPTS[claim.lane] || claim.ticket.retryCount + 1 >= ATTEMPTS_WITH_WAITS;
   const signal = AbortSignal.any([cancelled, interrupted]);
   let outcome: string;
   try {
@@ -59,7 +62,10 @@ export async function makeAttempt(claim: Claim, tools: AttemptTools): Promise<At
   } catch (thrown) {
     if (interrupted.aborted) return letGo(claim, queue);
     const error = cancelled.aborted ? cancelled.reason : thrown;
-    if (mayPass(error) && !lastAttempt) return retry(claim, error, tools);
+    if (mayPass(error) && !lastAttempt) {
+      const faults = claim.faults + (error.code === 'github-rate-limited' ? 0 : 1);
+      return retry({ ...claim, faults }, error, tools);
+    }
     return { error, ...(await tell(await queue.condemn(claim, toFailure(error)), tools)) };
   }
   await queue.finish(claim, 'done');
@@ -80,7 +86,9 @@ async function tell(claim: Claim, tools: AttemptTools): Promise<AttemptResult> {
     await handler.giveUp({ ...claim, signal: interrupted, lastAttempt }, failure);
   } catch (error) {
     if (interrupted.aborted) return letGo(claim, queue);
-    if (mayPass(error) && !lastAttempt) return retry(claim, error, tools);
+    if (mayPass(error) && !lastAttempt) {
+      return retry({ ...claim, faults: claim.faults + 1 }, error, tools);
+    }
     result = { outcome: 'untold', error };
   }
   await queue.finish(claim, wasCancelled ? 'done' : 'failed');
@@ -88,15 +96,15 @@ async function tell(claim: Claim, tools: AttemptTools): Promise<AttemptResult> {
 }
 
 async function retry(claim: Claim, error: GraftError, tools: AttemptTools): Promise<AttemptResult> {
-  const bases = Math.min(2 ** claim.faults, LONGEST_BACKOFF_IN_BASES);
+  const bases = Math.min(2 ** claim.ticket.retryCount, LONGEST_BACKOFF_IN_BASES);
   const backoff = bases * tools.retryBaseMs * (0.75 + Math.random() / 2);
   const delayMs = Math.ceil(Math.max(backoff, error.retryAfterMs ?? 0));
-  await tools.queue.putBack(claim, { delayMs, faults: claim.faults + 1 });
+  await tools.queue.putBack(claim, delayMs);
   return { outcome: 'retry', error, retryInMs: delayMs };
 }
 
 async function letGo(claim: Claim, queue: Queue): Promise<AttemptResult> {
-  await queue.putBack(claim, { delayMs: 0, faults: claim.faults });
+  await queue.putBack(claim, 0);
   return { outcome: 'interrupted' };
 }
 

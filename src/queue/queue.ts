@@ -17,7 +17,6 @@ const CANCELLED: Failure = {
 
 interface StoredJob {
   id: string;
-  origin: string;
   payload: string | null;
   failure: string | null;
   attempts: number;
@@ -98,7 +97,7 @@ export class Queue {
     const [stored] = await rows<StoredJob>(
       sql,
       `UPDATE graft.jobs SET attempts = attempts + 1, unsettled = unsettled + 1 WHERE number = $1
-       RETURNING id, origin::text, payload, failure, attempts, faults, unsettled, changed_at`,
+       RETURNING id, payload, failure, attempts, faults, unsettled, changed_at`,
       numberOfTicket(job.id),
     );
     if (!stored) {
@@ -107,7 +106,6 @@ export class Queue {
     }
     return {
       id: stored.id,
-      origin: stored.origin,
       lane,
       repository: Number(job.groupId),
       ticket: { id: job.id, retryCount: job.retryCount },
@@ -143,8 +141,8 @@ export class Queue {
     return { ...claim, ...(stored && contentOf(stored)), attempt: claim.attempt + 1, faults: 0 };
   }
 
-  /** Puts the job back, still ahead of the later jobs of its thread. */
-  putBack(claim: Claim, { delayMs, faults }: { delayMs: number; faults: number }): Promise<void> {
+  /** Puts the job back with its count of faults, still ahead of the later jobs of its thread. */
+  putBack(claim: Claim, delayMs: number): Promise<void> {
     const { boss } = this.#database;
     return this.#database.transaction(async (db) => {
       // Graft's row first, as in every other transaction, so that two cannot deadlock.
@@ -156,7 +154,7 @@ export class Queue {
         db,
         'UPDATE graft.jobs SET faults = $2, unsettled = 0 WHERE id = $1',
         claim.id,
-        faults,
+        claim.faults,
       );
       await notify(db, claim.lane);
     });

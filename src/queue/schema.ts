@@ -11,7 +11,6 @@ const STEPS: readonly string[] = [
   CREATE TABLE graft.jobs (
     id text COLLATE "C" PRIMARY KEY,
     number bigint NOT NULL UNIQUE,
-    origin bigint NOT NULL,
     lane text NOT NULL,
     repository bigint NOT NULL,
     thread text NOT NULL,
@@ -50,9 +49,13 @@ const STEPS: readonly string[] = [
 export function migrate(database: Database): Promise<void> {
   return database.transaction(async (sql) => {
     await takeTurn(sql, 'schema');
-    await sql.executeSql(
-      'CREATE SCHEMA IF NOT EXISTS graft; CREATE TABLE IF NOT EXISTS graft.versions (version int PRIMARY KEY)',
-    );
+    // IF NOT EXISTS would ask a cache that has not heard of the process that went first.
+    const tables = await rows(sql, "SELECT 1 FROM pg_tables WHERE schemaname = 'graft'");
+    if (tables.length === 0) {
+      await sql.executeSql(
+        'CREATE SCHEMA IF NOT EXISTS graft; CREATE TABLE graft.versions (version int PRIMARY KEY)',
+      );
+    }
     const applied = (await rows(sql, 'SELECT version FROM graft.versions')).length;
     if (applied > STEPS.length) {
       throw new GraftError(

@@ -14,18 +14,14 @@ export interface NewJob {
   repository: number;
   /** Jobs of one repository, thread and lane run one at a time, in order. */
   thread: string;
-  /** Displaces the thread's jobs with this key that stem from earlier events. */
+  /** Displaces the thread's earlier jobs with this key, in any lane. */
   latestWins?: string;
-  /** For a follow-up, its parent's origin. */
-  origin?: string;
   payload: unknown;
 }
 
 /** A job that this process holds. */
 export interface Claim {
   id: string;
-  /** Orders the events that jobs stem from. */
-  origin: string;
   lane: QueueLane;
   repository: number;
   /** pg-boss's name for this one attempt. A worker that has lost the job can settle nothing. */
