@@ -17,7 +17,7 @@ export async function currentTree(files: Files): Promise<Tree> {
   return { repo: files.workspace.repo, revision: await files.workspace.snapshot() };
 }
 
-/** A workspace is read from disk, where installed dependencies and build output are too. */
+/** A workspace is read from disk, where files that git ignores, such as build output, are too. */
 export async function readBytes(files: Files, path: string): Promise<Buffer> {
   if (!('workspace' in files)) return readCommitted(files, path);
   const { location, size } = await locate(files.workspace.folder, path);
