@@ -33,6 +33,12 @@ outputs:
     description: The number of blocking findings.
   findings:
     description: The findings as a JSON array, most severe first, 200 at most.
+  verdict:
+    description: After a review, `clear`, `blocked`, `partial`, `failed` or `skipped`.
+  tier:
+    description: After a review, the recommended intensity, `full`, `light` or `direct`.
+  model:
+    description: After a review, whether the model `ran`, was `skipped` or `failed`.
 
 runs:
   using: node24

@@ -66,8 +66,10 @@ jobs:
       || (github.event.sender.type != 'Bot'
       && ((startsWith(github.event.label.name, 'graft:')
       && !(github.event_name == 'pull_request' && github.event.label.name == 'graft:skip'))
-      || (github.event.action == 'created' && contains(github.event.comment.body, 'graft')
-      && !startsWith(github.event.comment.body, '/graft review'))
+      || (github.event.action == 'created' && !startsWith(github.event.comment.body, '/graft review')
+      && (contains(github.event.comment.body, '/graft')
+      || (github.event.comment.in_reply_to_id && (contains(github.event.comment.body, 'graft')
+      || contains(github.event.comment.body, '@github-actions')))))
       || ((github.event.action == 'edited' || github.event.action == 'closed')
       && startsWith(github.event.comment.body || github.event.issue.body, '<!-- graft:'))))
     runs-on: ubuntu-latest

@@ -7,7 +7,7 @@ import { parseStored } from '../engine/job.ts';
 import { type Dispatch, dispatchSchema } from '../engine/workspace-task.ts';
 
 export interface Inputs {
-  stage: 'event' | 'publish';
+  stage: 'event' | 'work' | 'publish';
   token: string;
   /** Whether the token is the one that GitHub made for this job. */
   isWorkflowToken: boolean;
@@ -28,7 +28,7 @@ export function readInputs(): Inputs {
   const token = takeSecret('github-token') ?? workflowToken;
   if (!token) throw badInput('github-token', 'is empty', 'Leave it out to use the default.');
   return {
-    stage: oneOf('stage', ['event', 'publish']),
+    stage: oneOf('stage', ['event', 'work', 'publish']),
     token,
     isWorkflowToken: token === (workflowToken ?? token),
     anthropicApiKey: takeSecret('anthropic-api-key'),

@@ -11,6 +11,7 @@ import { connect, type Step } from './step.ts';
 
 const STAGES: Record<Inputs['stage'], (step: Step) => Promise<void>> = {
   event: async (step) => answerEvent(await connect(step)),
+  work: async (step) => (await import('./work-stage.ts')).doWork(step, readTaskInputs()),
   publish: async (step) => publishWork(await connect(step), readTaskInputs()),
 };
 

@@ -43,7 +43,7 @@ export class Results {
     const reported = reports.flatMap((report) => report.findings ?? []);
     const findings = sortFindings(uniqueBy(reported, ({ id }) => id));
     const blocking = findings.filter(blocks).length;
-    const verdict = this.#verdict();
+    const verdict = this.#verdict(blocking);
 
     for (const { message, remedy } of this.#failures) error(inert(`${message}\n${remedy}`));
     annotate(findings.slice(0, MAX_FINDINGS));
@@ -56,16 +56,17 @@ export class Results {
     for (const [name, value] of Object.entries(outputs)) setOutput(name, redact(value));
     await writeSummary([
       ...this.#failures.map((failure) => sections('### Graft failed', renderFailure(failure))),
-      ...reports.map((report) => report.markdown),
+      ...reports.map((report) => report.markdown).filter(Boolean),
     ]);
 
     say(`Result: ${verdict}, with ${count(blocking, 'blocking finding')}.`);
     return verdict === 'failed' || (verdict === 'blocked' && failOnBlocking) ? 1 : 0;
   }
 
-  #verdict(): Verdict {
+  #verdict(blocking: number): Verdict {
     const failed = [...this.#reports.values()].filter((report) => report.failed);
-    const unexplained = failed.some((report) => !report.findings?.some(blocks));
+    // A report that failed for any other reason than a finding stands for work that was not done.
+    const unexplained = failed.some(({ findings }) => !findings || blocking === 0);
     if (this.#failures.length > 0 || unexplained) return 'failed';
     if (failed.length > 0) return 'blocked';
     return this.#ranSomething ? 'passed' : 'nothing-to-do';

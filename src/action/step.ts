@@ -43,7 +43,7 @@ export async function connect(step: Step): Promise<Connected> {
     octokit,
     fullName: repository.fullName,
     login,
-    readOnly: inputs.isWorkflowToken && hasReadOnlyToken(runner),
+    readOnly: inputs.stage === 'work' || (inputs.isWorkflowToken && hasReadOnlyToken(runner)),
     startsWorkflows: login !== ACTIONS_LOGIN,
   });
   const remote = { url: repository.cloneUrl, token: async () => inputs.token };
