@@ -66,7 +66,9 @@ export class Faults {
     const fail = failures[Math.floor(next() * failures.length)] ?? 500;
     // A request that is rate-limited never takes effect.
     const mayTakeEffect = fail === 'drop' || typeof fail === 'number';
-    return { fail, when: mayTakeEffect && next() < 0.5 ? 'after' : 'before' };
+    if (mayTakeEffect) return { fail, when: next() < 0.5 ? 'after' : 'before' };
+    // Git would take the API's 403 for a denial.
+    return { fail: target.route === GIT_ROUTE ? 429 : fail };
   }
 }
 
