@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { z } from 'zod';
+import { unique } from '../core/collections.ts';
 
 // A plan is stored in markers and travels in briefs, so a change here needs new versions of both.
 
@@ -86,9 +87,8 @@ export function taskNumber(id: string): number {
 }
 
 /** The task ids in a commit message or a pull request. */
-export function citedTasks(text: string): Array<{ id: string; key: string }> {
-  const citations = text.matchAll(/(?<![\w.-])T(Q?\d[\w.-]{0,60})\.\d+(?!\w|\.\d)/g);
-  return [...citations].map(([id, key = '']) => ({ id, key }));
+export function citedTasks(text: string): string[] {
+  return unique(text.match(/(?<![\w.-])TQ?\d[\w.-]{0,60}\.\d+(?!\w|\.\d)/g) ?? []);
 }
 
 /** Changes whenever the plan does, so that an approval can be bound to it. */

@@ -17,6 +17,9 @@ export const planSection = z.strictObject({
   maxFilesPerTask: positiveInteger
     .default(10)
     .describe('A task that touches more files than this is reported as oversized.'),
+  maxLinesPerTask: positiveInteger
+    .default(1500)
+    .describe('The most lines that the commit of one task may add and remove.'),
   parallelTasks: positiveInteger
     .max(16)
     .default(3)

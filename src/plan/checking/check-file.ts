@@ -101,7 +101,7 @@ function checkStructure({ plan, fields, text, problems }: PlanFile): Finding[] {
 }
 
 /** Plans as steps. A dependency is written as `01-02`, as `02`, or as a file's name. */
-export function planSteps(plans: readonly PlanFile[]): Array<Step & { file: PlanFile }> {
+export function schedulePlans(plans: readonly PlanFile[]): Array<Step & { file: PlanFile }> {
   const resolve = (reference: string): string => {
     const wanted = unpadded(posix.basename(reference).replace(/-PLAN(\.md)?$/, ''));
     const found = plans.find(
@@ -118,7 +118,7 @@ export function planSteps(plans: readonly PlanFile[]): Array<Step & { file: Plan
 }
 
 function checkSchedule(file: PlanFile, siblings: readonly PlanFile[]): Finding[] {
-  const [own, ...others] = planSteps([file, ...siblings]);
+  const [own, ...others] = schedulePlans([file, ...siblings]);
   if (!own) return [];
   const line = lineOfKey(file.text, 'depends_on');
   const waveOf = (plan: PlanFile): number => Number.parseInt(asText(plan.fields?.wave), 10);

@@ -15,6 +15,8 @@ export interface CheckOptions {
   maxFilesPerTask: number;
   /** Files that earlier plans create. */
   promised?: readonly string[];
+  /** Tasks that are finished, and past mending. */
+  done?: readonly string[];
 }
 
 const VAGUE =
@@ -38,11 +40,12 @@ export async function checkPlan(
   plan: Omit<Plan, 'tasks'> & { tasks: Checked[] },
   options: CheckOptions,
 ): Promise<Finding[]> {
+  const open = plan.tasks.filter(({ id }) => !options.done?.includes(id));
   return [
     ...checkOrder(plan.tasks),
     ...checkCoverage(plan),
-    ...plan.tasks.flatMap((task) => checkTask(task, options)),
-    ...(await checkFilesExist(plan.tasks, options)),
+    ...open.flatMap((task) => checkTask(task, options)),
+    ...(await checkFilesExist(open, options)),
     ...checkPatterns(plan),
   ];
 }

@@ -58,6 +58,12 @@ export function statusOf(checks: readonly Check[]): 'passed' | 'gaps_found' | 'h
     : 'human_needed';
 }
 
+export function gapsIn(checks: readonly Check[]): string[] {
+  return checks
+    .filter(({ result }) => result === 'fail')
+    .map(({ subject, detail }) => `${subject}: ${detail}`);
+}
+
 async function verifyArtifact(artifact: Artifact, files: ProjectFiles): Promise<Verdict> {
   const {
     path,

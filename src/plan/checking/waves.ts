@@ -1,7 +1,9 @@
 import { tidyPath } from '../files/project-files.ts';
+import { isCheckpoint } from '../plan.ts';
 
 export interface Step {
   id: string;
+  type?: string;
   files: readonly string[];
   dependsOn: readonly string[];
 }
@@ -25,9 +27,11 @@ export function sharedFiles(a: Step, b: Step): string[] {
   ];
 }
 
-/** A step that names no files may touch any. */
+/** A step that names no files may touch any, unless it is for a person. */
 function collide(a: Step, b: Step): boolean {
-  return a.files.length === 0 || b.files.length === 0 || sharedFiles(a, b).length > 0;
+  if (sharedFiles(a, b).length > 0) return true;
+  if ([a, b].some(({ type = 'auto' }) => isCheckpoint({ type }))) return false;
+  return a.files.length === 0 || b.files.length === 0;
 }
 
 /** The steps that can start now, side by side: no two share a file. */

@@ -78,15 +78,18 @@ export function completedFolder(folder: string): string {
   return folder.replace(KATA_STAGE, `${PHASES}/completed/`);
 }
 
-export async function newQuickPlanPath(
+/** `others` are the paths of quick plans that are not among the files. */
+export async function nextQuickNumber(
   files: ProjectFiles,
-  name: string,
-  taken: readonly number[] = [],
+  others: readonly string[] = [],
 ): Promise<string> {
-  const numbers = (await files.list(QUICK)).map((path) =>
+  const numbers = [...(await files.list(QUICK)), ...others].map((path) =>
     Number(/\/quick\/(\d{1,4})-/.exec(path)?.[1] ?? 0),
   );
-  const number = String(Math.max(0, ...numbers, ...taken) + 1).padStart(3, '0');
+  return String(Math.max(0, ...numbers) + 1).padStart(3, '0');
+}
+
+export function quickPlanPath(number: string, name: string): string {
   return `${QUICK}/${number}-${slugOf(name)}/${number}-PLAN.md`;
 }
 

@@ -46,26 +46,48 @@ export async function addPhases(
   return { edits: draft.edits, phases: placed };
 }
 
-export async function ensurePhase(draft: Draft, phase: NewPhase): Promise<PlacedPhase> {
+/** With `wanted`, that number is used whatever the phase is called. */
+export async function ensurePhase(
+  draft: Draft,
+  phase: NewPhase,
+  wanted?: string,
+): Promise<PlacedPhase> {
   const dialect = await detectDialect(draft);
-  const name = oneLine(phase.name);
-  const listed = readRoadmap((await textOf(draft, ROADMAP)) ?? '').phases;
-  const existing = listed.find((other) => other.name === name && !other.done && !other.folded);
-  const used = [
-    ...listed.map(({ number }) => number),
-    ...(await phaseFolders(draft, PLANNING)).map(phaseNumberOf),
-  ];
-  const number =
-    existing?.number ??
-    String(Math.max(0, ...used.map((text = '0') => Number.parseInt(text, 10))) + 1);
+  const listed = readRoadmap((await textOf(draft, ROADMAP)) ?? '').phases.filter(
+    ({ folded }) => !folded,
+  );
+  const existing = listed.find((other) =>
+    wanted ? other.number === wanted : other.name === oneLine(phase.name) && !other.done,
+  );
+  const number = existing?.number ?? wanted ?? (await nextPhaseNumber(draft));
+  const name = existing?.name ?? oneLine(phase.name);
   if (!existing)
     await draft.update(
       ROADMAP,
       (text) => addPhase(text, dialect, number, phase),
       EMPTY_ROADMAPS[dialect],
     );
-  const folder = (await phaseFolders(draft)).find((path) => phaseNumberOf(path) === number);
-  return { number, name, folder: folder ?? newPhaseFolder(dialect, number, name) };
+  return {
+    number,
+    name,
+    folder: (await folderOfPhase(draft, number)) ?? newPhaseFolder(dialect, number, name),
+  };
+}
+
+export async function nextPhaseNumber(files: ProjectFiles): Promise<string> {
+  const { phases } = readRoadmap((await textOf(files, ROADMAP)) ?? '');
+  const used = [
+    ...phases.map(({ number }) => number),
+    ...(await phaseFolders(files, PLANNING)).map(phaseNumberOf),
+  ];
+  return String(Math.max(0, ...used.map((text = '0') => Number.parseInt(text, 10))) + 1);
+}
+
+export async function folderOfPhase(
+  files: ProjectFiles,
+  number: string,
+): Promise<string | undefined> {
+  return (await phaseFolders(files)).find((path) => phaseNumberOf(path) === number);
 }
 
 export interface Milestone {

@@ -123,7 +123,7 @@ export function commandIn(verify: string): string {
   }
   const text = unescapeText(verify).trim();
   const fenced = /^```(?:bash|sh|shell)?\n([\s\S]*?)\n[ \t]*```/m.exec(text)?.[1];
-  if (fenced !== undefined) return `set -e\n${fenced}`;
+  if (fenced !== undefined) return fenced;
   const inline = [...text.matchAll(/`([^`\n]+)`/g)].map(([, span = '']) => span);
   if (inline.length > 0) return inline.filter((span) => PROGRAM.test(span)).join(' && ');
   const readsAsProse = /\n| (?:should|passes|succeeds|returns|shows|exits|sure) /.test(`${text} `);

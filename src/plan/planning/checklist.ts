@@ -1,0 +1,102 @@
+import type { ListItem, Nodes } from 'mdast';
+import { fromMarkdown } from 'mdast-util-from-markdown';
+import { gfmFromMarkdown } from 'mdast-util-gfm';
+import { gfm } from 'micromark-extension-gfm';
+import { unique } from '../../core/collections.ts';
+import { GraftError } from '../../core/errors.ts';
+import { oneLine, truncate } from '../../core/text.ts';
+import { looksLikePath } from '../files/project-files.ts';
+import { pathsIn } from '../files/read-tasks.ts';
+import { type Plan, type PlanTask, planWith, taskId, taskNumber, taskWith } from '../plan.ts';
+
+export interface Checklist {
+  plan: Plan;
+  /** The ids of the items whose box is ticked. */
+  ticked: string[];
+}
+
+const FIELD = /^\s*(?:[-*+] +)?\**(files?|validation|verify|after|depends on)\**:\**(.*)$/i;
+
+/** A plan from the boxes that a person wrote. An item that `previous` has keeps its id. */
+export function readChecklist(
+  key: string,
+  title: string,
+  markdown: string,
+  previous?: Plan,
+): Checklist {
+  const tree = fromMarkdown(markdown, {
+    extensions: [gfm()],
+    mdastExtensions: [gfmFromMarkdown()],
+  });
+  const items = boxesIn(tree);
+  if (items.length === 0) {
+    throw new GraftError(
+      'no-checklist',
+      'Planning needs a model or a checklist, and the request has no checklist.',
+      'Write the tasks as `- [ ] task` lines, or set ANTHROPIC_API_KEY.',
+    );
+  }
+  const texts = items.map((item, index) => textOfItem(markdown, item, items[index + 1]));
+  const ids = assignIds(key, texts.map(nameIn), previous?.tasks ?? []);
+  return {
+    plan: planWith({ key, title, tasks: texts.map((text, index) => readItem(text, index, ids)) }),
+    ticked: ids.filter((_, index) => items[index]?.checked),
+  };
+}
+
+function boxesIn(node: Nodes): ListItem[] {
+  if (!('children' in node) || node.type === 'blockquote') return [];
+  const below = node.children.flatMap(boxesIn);
+  return node.type === 'listItem' && typeof node.checked === 'boolean' ? [node, ...below] : below;
+}
+
+/** An item's own text, up to any box that is nested in it. */
+function textOfItem(markdown: string, item: ListItem, next: ListItem | undefined): string {
+  const end = Math.min(item.position?.end.offset ?? 0, next?.position?.start.offset ?? Infinity);
+  return markdown
+    .slice(item.position?.start.offset, end)
+    .replace(/^[^[]*\[.\]\s*/, '')
+    .replace(/\r/g, '')
+    .trim();
+}
+
+function nameIn(text: string): string {
+  return truncate(oneLine(text.split('\n')[0] ?? ''), 120);
+}
+
+function assignIds(key: string, names: readonly string[], earlier: readonly PlanTask[]): string[] {
+  const unclaimed = [...earlier];
+  let highest = Math.max(0, ...earlier.map(({ id }) => taskNumber(id)));
+  return names.map((name) => {
+    const index = unclaimed.findIndex((task) => task.name === name);
+    return (index === -1 ? undefined : unclaimed.splice(index, 1)[0]?.id) ?? taskId(key, ++highest);
+  });
+}
+
+function readItem(text: string, index: number, ids: readonly string[]): PlanTask {
+  const lines = text.split('\n');
+  const field = (name: RegExp): string | undefined =>
+    lines
+      .slice(1)
+      .map((line) => FIELD.exec(line))
+      .find((match) => name.test(match?.[1] ?? ''))?.[2]
+      ?.trim();
+  const action = lines.filter((line, at) => at === 0 || !FIELD.test(line)).join('\n');
+  const mentioned = [...action.matchAll(/`([^`]+\/[^`]+)`/g)]
+    .map(([, span = '']) => span)
+    .filter(looksLikePath);
+  const after = field(/after|depends/i);
+  const positions =
+    after === undefined ? [index].filter(Boolean) : (after.match(/\d+/g) ?? []).map(Number);
+  const files = field(/file/i);
+  const validation = field(/valid|verify/i) ?? '';
+  return taskWith({
+    id: ids[index] ?? '',
+    name: nameIn(text),
+    type: /^\W*checkpoint\W*:/i.test(text) ? 'checkpoint:human-action' : 'auto',
+    files: unique(files === undefined ? mentioned : pathsIn(files)),
+    action,
+    validation: /`([^`]+)`/.exec(validation)?.[1] ?? validation,
+    dependsOn: positions.map((position) => ids[position - 1] ?? `item ${position}`),
+  });
+}
