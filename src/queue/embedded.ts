@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
+import { setFlagsFromString } from 'node:v8';
 import { PGlite } from '@electric-sql/pglite';
 import { fromPglite, PgBoss } from 'pg-boss';
 import { GraftError, messageOf } from '../core/errors.ts';
@@ -35,6 +36,9 @@ export async function openEmbedded(folder: string, log: Logger): Promise<Databas
 }
 
 async function openFiles(folder: string): Promise<PGlite> {
+  // Optimising all of PostgreSQL costs V8 seconds of CPU and over 100 MB, and gains the queue nothing.
+  setFlagsFromString('--no-wasm-tier-up');
+  setFlagsFromString('--no-wasm-dynamic-tiering');
   if (!existsSync(folder)) {
     // Made aside, so that a kill during the first start leaves no half-made database.
     const draft = `${folder}.new`;
