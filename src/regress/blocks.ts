@@ -1,5 +1,5 @@
 import type { DiffLine, Hunk } from '../git/hunks.ts';
-import { Bag, isSubstantial, keyOf } from './lines.ts';
+import { Bag, isSubstantial, keyOf, wordsOf } from './lines.ts';
 
 export interface Line extends DiffLine {
   key: string;
@@ -52,6 +52,10 @@ export function counted(lines: readonly Line[]): Line[] {
 
 export function keysOf(lines: readonly Line[]): string[] {
   return lines.map(({ key }) => key);
+}
+
+export function wordsIn(lines: readonly DiffLine[]): string[] {
+  return lines.flatMap(({ text }) => wordsOf(text));
 }
 
 export function textsOf(lines: readonly DiffLine[]): string[] {

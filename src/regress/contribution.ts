@@ -12,7 +12,10 @@ export interface Contribution {
   repo: Repository;
   base: string;
   head: string;
+  settings: RegressSettings;
   mergeBase: string;
+  /** Where the branch first left the base, before any merge from it. */
+  fork: string;
   /** What would land. */
   tree: string;
   conflicts: string[];
@@ -49,8 +52,9 @@ export async function readContribution(repo: Repository, range: Range): Promise<
   const covers = (path: string): boolean => !conflicted.has(path) && !isIgnored(path);
   const diffs = landing.diffs.filter(({ path }) => covers(path));
   for (const path of conflicted) if (!isIgnored(path)) gaps.add(path, 'conflict');
-  for (const { path, unread } of diffs) if (unread && unread !== 'binary') gaps.add(path, unread);
-  return { repo, base, head, commits, ...landing, diffs, ...history, covers, gaps };
+  for (const { path, unread } of diffs) if (unread === 'missing') gaps.add(path, unread);
+  const fork = forkOf(base, commits);
+  return { repo, base, head, settings, fork, commits, ...landing, diffs, ...history, covers, gaps };
 }
 
 async function matcherOf(globs: readonly string[]): Promise<(path: string) => boolean> {
@@ -93,8 +97,12 @@ async function readRecentWork(
   return { landed: recent.filter(({ parents }) => parents.length > 0), landedSinceFork };
 }
 
+function forkOf(base: string, own: readonly Commit[]): string {
+  return own.at(-1)?.parents[0] ?? base;
+}
+
 async function countSinceFork(repo: Repository, base: string, own: Commit[]): Promise<number> {
-  const fork = own.at(-1)?.parents[0];
-  if (fork === undefined || fork === base) return 0;
+  const fork = forkOf(base, own);
+  if (fork === base) return 0;
   return Number(await repo.text(['rev-list', '--count', '--first-parent', base, `^${fork}`, '--']));
 }

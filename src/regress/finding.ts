@@ -1,30 +1,28 @@
-import { findingId, type Severity } from '../core/finding.ts';
-import { count, shortSha, truncate } from '../core/text.ts';
+import { findingId } from '../core/finding.ts';
+import { count, listSome, shortSha, truncate } from '../core/text.ts';
 import type { FileChange } from '../git/diff.ts';
-import { textsOf } from './blocks.ts';
+import { counted, textsOf } from './blocks.ts';
+import type { Verdict } from './judge.ts';
 import { editsOf } from './line-edits.ts';
 import type { Reversal } from './reversal.ts';
+import type { Signals } from './signals.ts';
 import type { CommitRef, Entry, RegressionFinding, Repair, Rule } from './types.ts';
-
-export interface Verdict {
-  reversal: Reversal;
-  severity: Severity;
-  evidence: string[];
-}
 
 export function nameOf({ sha, subject }: CommitRef): string {
   return `${shortSha(sha)} "${truncate(subject, 100)}"`;
 }
 
 /** The id leaves the rule out, which may change with the next push while the loss stays. */
-export function findingOf({ reversal, severity, evidence }: Verdict): RegressionFinding {
-  const { rule, diff, victims, lost, revived } = reversal;
+export function findingOf({ signals, severity, evidence }: Verdict): RegressionFinding {
+  const reversal = withoutEdits(signals);
+  const { diff, victims, lost, revived } = reversal;
+  const rule = ruleOf(signals);
   const repair = repairOf(reversal);
   return {
     id: findingId('regress', victims[0].sha, diff.path),
     rule,
     severity,
-    message: messageOf(reversal),
+    message: messageOf(rule, reversal, signals),
     path: diff.path,
     line: diff.status === 'deleted' ? undefined : (revived[0] ?? lost[0])?.newLine,
     fix: `${repair ? 'Apply the restoring patch' : 'Put the lost work back'}. If this is meant, write "Reverts ${shortSha(victims[0].sha)}" in the description or a commit message.`,
@@ -37,7 +35,27 @@ export function findingOf({ reversal, severity, evidence }: Verdict): Regression
   };
 }
 
-function messageOf({ rule, victims, lost, revived, diff, original }: Reversal): string {
+/** Next to lines that are plainly undone, those that were edited are the contribution's own work. */
+function withoutEdits({ reversal, merge }: Signals): Reversal {
+  const pieces = reversal.pieces.filter(
+    ({ kind, sites }) =>
+      kind !== 'thinned' || sites.every(({ added }) => counted(added).length === 0),
+  );
+  if (merge || pieces.length === 0) return reversal;
+  return { ...reversal, pieces, lost: pieces.flatMap(({ lost }) => lost) };
+}
+
+function ruleOf({ reversal: { rule }, merge, declarations }: Signals): Rule {
+  if (rule !== 'addition-dropped') return rule;
+  if (declarations.length > 0) return 'declaration-lost';
+  return merge ? 'lost-in-merge' : rule;
+}
+
+function messageOf(
+  rule: Rule,
+  { victims, lost, revived, diff, original }: Reversal,
+  { declarations }: Signals,
+): string {
   const others = victims.length - 1;
   const oldest = nameOf(victims[others] as CommitRef);
   const work = others === 0 ? oldest : `${oldest} and ${count(others, 'later commit')}`;
@@ -46,11 +64,16 @@ function messageOf({ rule, victims, lost, revived, diff, original }: Reversal): 
     'file-rolled-back': `The file goes back to its version before ${work}.`,
     'file-dropped': `The file is deleted, with the work of ${work}.`,
     'file-resurrected': `The file comes back after ${work} removed it.`,
-    'stale-copy': `The file is a copy of \`${original?.path ?? diff.oldPath}\` from before ${work}.`,
+    'stale-copy': `This was copied from \`${original?.path ?? diff.oldPath}\` as it stood before ${work}.`,
     'submodule-rolled-back': `The submodule goes back to its commit before ${work}.`,
     'dependency-rolled-back': `A locked dependency goes back to its version before ${work}.`,
     'value-restored': `An old value is back in ${back} that ${work} changed.`,
     'addition-dropped': `This drops ${gone} that ${work} added.`,
+    'declaration-lost': `This drops ${listSome(
+      declarations.map(({ name }) => `\`${name}\``),
+      3,
+    )}, which ${work} added.`,
+    'lost-in-merge': `A merge from the base lost ${gone} of ${work}.`,
     'code-resurrected': `This brings back ${back} that ${work} removed.`,
   };
   return messages[rule] ?? `This undoes ${work}: it drops ${gone} and brings back ${back}.`;
@@ -59,7 +82,7 @@ function messageOf({ rule, victims, lost, revived, diff, original }: Reversal): 
 function repairOf({ diff, pieces, lost, original }: Reversal): Repair | undefined {
   const { before, after } = entriesOf(diff);
   if (pieces.length === 0) {
-    const to = original ? { oid: original.oid, mode: diff.newMode } : before;
+    const to = original?.oid ? { oid: original.oid, mode: diff.newMode } : before;
     return { kind: 'entry', from: after, to };
   }
   // Such lines were not UTF-8, so their bytes are not known.

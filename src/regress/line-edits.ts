@@ -1,6 +1,6 @@
 import { diff3Merge } from 'node-diff3';
 import { groupBy, uniqueBy } from '../core/collections.ts';
-import { type Block, keysOf, type Line } from './blocks.ts';
+import { type Block, counted, keysOf, type Line } from './blocks.ts';
 import { Bag, similarity, tokensOf } from './lines.ts';
 import type { Piece } from './reversal.ts';
 import type { LineEdits } from './types.ts';
@@ -55,9 +55,19 @@ function reword({ lost: [current], revived: [next] }: Piece, former: Line): Line
   return { drop: [next.newLine], insert: [{ before: next.newLine, order: current.oldLine, text }] };
 }
 
-function cancel({ block, sites, lost, revived, kind }: Piece): LineEdits {
-  const filler = (lines: Line[]): Bag =>
-    new Bag(keysOf(lines.filter(({ counts }) => !counts && kind !== 'thinned')));
+function cancel({ block, sites, lost, revived, kind, insertAt }: Piece): LineEdits | undefined {
+  if (insertAt !== undefined) {
+    const start = (lost[0]?.oldLine ?? 0) - block.added.findIndex(({ counts }) => counts);
+    const insert = block.added.map(({ text }, step) => ({
+      before: insertAt,
+      order: start + step,
+      text,
+    }));
+    return { drop: [], insert };
+  }
+  // Both sides wrote something here, and only a person can say what it should be.
+  if (kind === 'thinned' && sites.some(({ added }) => counted(added).length > 0)) return undefined;
+  const filler = (lines: Line[]): Bag => new Bag(keysOf(lines.filter(({ counts }) => !counts)));
   const [wrote, erased] = [filler(block.added), filler(block.removed)];
   return combineEdits(
     sites.map((site) => {

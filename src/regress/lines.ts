@@ -10,7 +10,7 @@ export function isSubstantial(key: string): boolean {
 
 /** Words, numbers and single signs. */
 export function tokensOf(text: string): string[] {
-  return text.replaceAll("'", '"').match(/[\p{L}\p{N}_$]+|[^\s,;]/gu) ?? [];
+  return text.replaceAll("'", '"').match(/\d+(?:\.\d+)+|[\p{L}\p{N}_$]+|[^\s,;]/gu) ?? [];
 }
 
 export function wordsOf(text: string): string[] {

@@ -36,7 +36,7 @@ export async function findPlacesToLook(contribution: Contribution): Promise<Plac
   });
 }
 
-function moduleName(path: string): string {
+export function moduleName(path: string): string {
   const { name, dir, ext } = posix.parse(path);
   return (FOLDER_MODULES.includes(name) || ext === '.go' ? posix.basename(dir) : name) || name;
 }

@@ -30,6 +30,7 @@ export async function checkPullRegressions(
     ...range,
     settings: (await context.config(range.base)).regress,
     description: descriptionOf(pull),
+    upstream: range.base === context.defaultHead ? undefined : context.defaultHead,
     waived: waivers.map(({ id }) => id),
   });
   const alarms = result.findings.filter(isAlarm);

@@ -16,6 +16,8 @@ export interface Piece {
   revived: Line[];
   /** For a `value`, the line as it stood before the commit. */
   former?: Line;
+  /** Where the commit's block goes back in as a whole, if it cannot be picked out by line. */
+  insertAt?: number;
 }
 
 /** Recent work that is undone in one file, whether or not by accident. */
@@ -33,5 +35,7 @@ export interface Reversal {
   /** The share of the lines changed at those places that does nothing but undo recent work. */
   purity: number;
   /** For a copy under a new path, the file that it was taken from. */
-  original?: { path: string; oid: string };
+  original?: { path: string; oid: string | undefined };
+  /** The file as it was before the victims. */
+  formerOid: string | undefined;
 }

@@ -1,8 +1,10 @@
+import { uniqueBy } from '../core/collections.ts';
 import type { FileDiff } from '../git/diff.ts';
 import { type Block, blocksOf } from './blocks.ts';
 import type { Contribution } from './contribution.ts';
+import { findStaleMoves } from './moved-code.ts';
 import type { Reversal } from './reversal.ts';
-import { readTrails } from './trails.ts';
+import type { Trail } from './trails.ts';
 import { findResurrectedFiles, findStaleCopies, findUndoneFile } from './undone-files.ts';
 import { findUndoneLines } from './undone-lines.ts';
 
@@ -13,17 +15,25 @@ export interface Survey {
 }
 
 /** Every place where the contribution takes back recent work. Most are ordinary edits. */
-export async function surveyReversals(contribution: Contribution): Promise<Survey> {
-  const trails = await readTrails(contribution);
+export async function surveyReversals(
+  contribution: Contribution,
+  trails: readonly Trail[],
+): Promise<Survey> {
   const sites = new Map(contribution.diffs.map((diff) => [diff, blocksOf(diff.hunks)]));
   const sitesOf = (diff: FileDiff): Block[] => sites.get(diff) ?? [];
   const resurrected = await findResurrectedFiles(contribution, trails, sitesOf);
-  const inPlace = trails.flatMap((trail) => {
-    const whole = findUndoneFile(trail, sitesOf(trail.diff));
-    return whole ? [whole] : findUndoneLines(trail, sitesOf(trail.diff));
-  });
-  const copies = findStaleCopies(contribution, sitesOf).filter(
-    ({ diff }) => !resurrected.some((other) => other.diff === diff),
+  const byLine = trails.flatMap((trail) => findUndoneLines(trail, sitesOf(trail.diff)));
+  const whole = uniqueBy(
+    [
+      ...trails.flatMap((trail) => findUndoneFile(trail, sitesOf(trail.diff)) ?? []),
+      ...resurrected,
+      ...findStaleCopies(contribution, sitesOf),
+    ],
+    ({ diff }) => diff,
   );
-  return { reversals: [...inPlace, ...resurrected, ...copies], sites };
+  const settled = new Set(whole.map(({ diff }) => diff));
+  const partial = [...byLine, ...findStaleMoves(byLine, sites)].filter(
+    ({ diff }) => !settled.has(diff) && diff.status !== 'deleted',
+  );
+  return { reversals: [...whole, ...partial], sites };
 }

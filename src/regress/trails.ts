@@ -39,6 +39,9 @@ export async function readTrails(contribution: Contribution): Promise<Trail[]> {
   const trails = contribution.diffs
     .map((diff) => ({ diff, steps: follow(byPath, diff.oldPath) }))
     .filter(({ steps }) => steps.length > 0);
+  for (const { diff } of trails) {
+    if (diff.unread === 'too-large') contribution.gaps.add(diff.path, diff.unread);
+  }
   const batches = await batchReadableSteps(contribution, trails);
   await pLimit(PROCESSES).map(batches, (steps) => fillHunks(contribution.repo, steps));
   return trails;

@@ -97,5 +97,6 @@ function wholeFile(rule: Rule, diff: FileDiff, sites: Block[], steps: readonly S
     pieces: [],
     coverage: 1,
     purity: 1,
+    formerOid: steps.at(-1)?.change.oldOid,
   };
 }

@@ -1,8 +1,8 @@
 import { groupBy, sum, unique } from '../core/collections.ts';
 import { isLockFile } from '../core/file-kinds.ts';
 import { blame, type Overlap } from './blame.ts';
-import { type Block, counted, keysOf, type Line } from './blocks.ts';
-import { Bag, share } from './lines.ts';
+import { type Block, counted, keysOf, type Line, wordsIn } from './blocks.ts';
+import { Bag, share, without } from './lines.ts';
 import type { Piece, Reversal } from './reversal.ts';
 import type { Trail } from './trails.ts';
 import type { Rule } from './types.ts';
@@ -12,6 +12,8 @@ import { findOldValues } from './values.ts';
 const MOST = 0.6;
 /** So many old lines in a row are no coincidence, wherever in the file they turn up. */
 const UNMISTAKABLE_LINES = 4;
+/** Lines whose successors keep this share of their words were edited, not dropped. */
+const REWORDED = 0.75;
 
 /** What each recent commit loses to the contribution's blocks in one file, newest commit first. */
 export function findUndoneLines({ diff, steps }: Trail, sites: readonly Block[]): Reversal[] {
@@ -43,6 +45,7 @@ export function findUndoneLines({ diff, steps }: Trail, sites: readonly Block[])
       lost,
       revived,
       pieces,
+      formerOid: step.change.oldOid,
       coverage: Math.min(1, share(lost.length + revived.length, sum(standing) + removed.length)),
       purity: share(nearby.filter((line) => undoing.has(line)).length, nearby.length),
     });
@@ -69,11 +72,18 @@ function piecesOf(overlap: Overlap, standing: number, unclaimed: Set<Line>): Pie
     return { kind, block, sites: overlap.sites.filter(holdsOne), lost, revived };
   };
 
+  const exact = lost.length === standing && revived.length === old.length;
+  if (!exact && lost.length > 0 && mostlyBack && isOnlyRewrapped(overlap)) return [];
   if (mostlyBack && (mostlyLost || revived.length >= UNMISTAKABLE_LINES)) {
     return [piece(lost.length > 0 ? 'swapped' : 'revived', lost, revived)];
   }
   if (lost.length === 0) return [];
-  if (old.length === 0) return [piece(mostlyLost ? 'dropped' : 'thinned', lost, [])];
+  if (old.length === 0) {
+    if (!mostlyLost || isReworded(lost, nearby)) return [piece('thinned', lost, [])];
+    const dropped = piece('dropped', lost, []);
+    const whole = lost.length === counted(block.added).length;
+    return [whole ? { ...dropped, insertAt: crowdedStart(dropped) } : dropped];
+  }
   const values = findOldValues(old, lost, unclaimed, nearby);
   const paired = new Set(values.map(({ current }) => current));
   const rest = lost.filter((line) => !paired.has(line));
@@ -84,6 +94,39 @@ function piecesOf(overlap: Overlap, standing: number, unclaimed: Set<Line>): Pie
     })),
     ...(rest.length > 0 ? [piece('thinned', rest, [])] : []),
   ];
+}
+
+/** A list that grows and shrinks again breaks into its old lines, with other items in it. */
+function isOnlyRewrapped({ block, sites }: Overlap): boolean {
+  const gainOf = (
+    blocks: readonly Block[],
+    from: 'removed' | 'added',
+    to: 'removed' | 'added',
+  ): string[] =>
+    without(wordsIn(blocks.flatMap((one) => one[to])), wordsIn(blocks.flatMap((one) => one[from])));
+  const [gained, shed] = [gainOf([block], 'removed', 'added'), gainOf([block], 'added', 'removed')];
+  const standing = [
+    ...without(gained, gainOf(sites, 'added', 'removed')),
+    ...without(shed, gainOf(sites, 'removed', 'added')),
+  ];
+  return share(standing.length, gained.length + shed.length) >= MOST;
+}
+
+function isReworded(lost: readonly Line[], successors: readonly Line[]): boolean {
+  const words = unique(wordsIn(lost));
+  const kept = new Set(wordsIn(successors));
+  return share(words.filter((word) => kept.has(word)).length, words.length) >= REWORDED;
+}
+
+/**
+ * Where new lines took the place of a dropped block, git lets the two share brackets and blank
+ * lines. The block must then go back whole, where it began.
+ */
+function crowdedStart({ block, sites, lost: [first] }: Piece): number | undefined {
+  const [site] = sites;
+  if (!site || !first || sites.every(({ added }) => counted(added).length === 0)) return undefined;
+  const shared = block.added.findIndex(({ counts }) => counts) - site.removed.indexOf(first);
+  return shared >= 0 ? Math.max(1, site.newStart - shared) : undefined;
 }
 
 /** Those of `candidates` that repeat a line of `lines`, each line at most once. */
