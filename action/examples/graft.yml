@@ -19,7 +19,9 @@ on:
     types: [labeled, unlabeled, edited, closed]
   merge_group:
   push:
-    branches: [main]
+    branches:
+      - main
+      - graft/**
   # The workflows whose failures Graft diagnoses and mends, by their `name`.
   workflow_run:
     workflows: [CI]
@@ -31,14 +33,15 @@ permissions: {}
 
 jobs:
   review:
-    if: >-
+    if: |
       github.event_name == 'merge_group'
-      || (github.event_name == 'pull_request'
-      && (contains(fromJSON('["opened", "reopened", "ready_for_review", "synchronize"]'), github.event.action)
-      || github.event.changes.base
-      || github.event.label.name == 'graft:skip'))
-      || (github.event.action == 'created' && github.event.sender.type != 'Bot'
-      && startsWith(github.event.comment.body, '/graft review'))
+      || github.event_name == 'pull_request' && (
+        contains(fromJSON('["opened", "reopened", "ready_for_review", "synchronize"]'), github.event.action)
+        || github.event.changes.base
+        || github.event.label.name == 'graft:skip'
+      )
+      || github.event.action == 'created' && github.event.sender.type != 'Bot'
+        && startsWith(github.event.comment.body, '/graft review') && github.event.issue.pull_request
     runs-on: ubuntu-latest
     timeout-minutes: 45
     # The latest push wins. A comment waits its turn, so that nobody can stop a review with one.
@@ -55,23 +58,29 @@ jobs:
         with:
           anthropic-api-key: ${{ secrets.ANTHROPIC_API_KEY }}
 
+  # Everything else: commands, labels, ticked boxes, answers on a planned issue, merges, CI results
+  # and the schedule. The condition only saves starting a runner: Graft decides for itself.
   respond:
-    if: >-
+    if: |
       github.event_name == 'schedule'
       || github.event_name == 'push'
-      || (github.event_name == 'pull_request' && github.event.action == 'closed')
-      || contains(fromJSON('["failure", "timed_out"]'), github.event.workflow_run.conclusion)
-      || (github.event.workflow_run.conclusion == 'success'
-      && github.event.workflow_run.head_branch == github.event.repository.default_branch)
-      || (github.event.sender.type != 'Bot'
-      && ((startsWith(github.event.label.name, 'graft:')
-      && !(github.event_name == 'pull_request' && github.event.label.name == 'graft:skip'))
-      || (github.event.action == 'created' && !startsWith(github.event.comment.body, '/graft review')
-      && (contains(github.event.comment.body, '/graft')
-      || (github.event.comment.in_reply_to_id && (contains(github.event.comment.body, 'graft')
-      || contains(github.event.comment.body, '@github-actions')))))
-      || ((github.event.action == 'edited' || github.event.action == 'closed')
-      && startsWith(github.event.comment.body || github.event.issue.body, '<!-- graft:'))))
+      || github.event_name == 'pull_request' && github.event.action == 'closed'
+      || contains(fromJSON('["failure", "timed_out", "startup_failure"]'), github.event.workflow_run.conclusion)
+      || github.event.workflow_run.conclusion == 'success' && (
+        github.event.workflow_run.head_branch == github.event.repository.default_branch
+        || github.event.workflow_run.run_attempt > 1
+      )
+      || github.event.sender.type != 'Bot' && (
+        startsWith(github.event.label.name, 'graft:') && github.event.label.name != 'graft:skip'
+        || github.event.action == 'created' && contains(github.event.comment.body, '/graft')
+          && !(startsWith(github.event.comment.body, '/graft review') && github.event.issue.pull_request)
+        || github.event.comment.in_reply_to_id
+          && (contains(github.event.comment.body, 'graft') || contains(github.event.comment.body, '@github-actions'))
+        || !github.event.issue.pull_request && contains(join(github.event.issue.labels.*.name), 'graft:')
+          && (github.event.action == 'created' || github.event.changes.body)
+        || (github.event.action == 'edited' || github.event.action == 'closed')
+          && startsWith(github.event.comment.body || github.event.issue.body, '<!-- graft:')
+      )
     runs-on: ubuntu-latest
     timeout-minutes: 45
     # One thread's commands run in order and none is dropped. Those that must not wait for a model

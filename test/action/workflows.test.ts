@@ -49,7 +49,7 @@ describe('graft.yml', () => {
   const comment = (body, more) =>
     contexts('issue_comment', {
       action: 'created',
-      issue: { number: 7 },
+      issue: { number: 7, pull_request: {} },
       comment: { body },
       ...more,
     });
@@ -68,10 +68,21 @@ describe('graft.yml', () => {
     ['another label', pull('labeled', { label: { name: 'bug' } }), []],
     ['/graft review', comment('/graft review'), ['review']],
     ['a command below other text', comment('Thanks!\n/graft adopt'), ['respond']],
-    ['an ordinary comment', comment('Looks good.'), []],
+    ['an ordinary comment', comment('Graft liked it, and so do I.'), []],
+    [
+      'a reply to Graft',
+      comment('', { comment: { body: '@graft why?', in_reply_to_id: 1 } }),
+      ['respond'],
+    ],
     ["a bot's command", comment('/graft help', { sender: { type: 'Bot' } }), []],
     ['a ticked box', comment('<!-- graft:plan', { action: 'edited' }), ['respond']],
     ['an edited command', comment('/graft help', { action: 'edited' }), []],
+    [
+      'an answer on a planned issue',
+      comment('Yes.', { issue: { labels: [{ name: 'graft:plan' }] } }),
+      ['respond'],
+    ],
+    ['a push', contexts('push', {}), ['respond']],
     ['a merge group', contexts('merge_group', { action: 'checks_requested' }), ['review']],
     ['failing CI', run('failure', 'topic'), ['respond']],
     ['a green default branch', run('success', 'main'), ['respond']],
