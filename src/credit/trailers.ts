@@ -54,5 +54,5 @@ export function bodyWithTrailers(markdown: string, trailers: readonly string[]):
     .map((line) => defuse(line).replace(/(?<=\])(?=[([])|(?<=!)(?=\[)|(?<=<)(?=[!?/])/g, '\u200B'))
     .join('\n');
   const room = BODY_LIMIT_BYTES - ROOM_FOR_MARKER - Buffer.byteLength(block);
-  return sections(fitBody(markdown, room), block);
+  return sections(fitBody(markdown.replace(ENDS_THE_MESSAGE, ' '), room), block);
 }

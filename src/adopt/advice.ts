@@ -1,0 +1,24 @@
+import { blocks } from '../core/finding.ts';
+import type { ReviewState } from '../review/state.ts';
+import type { Review, Tier } from '../review/types.ts';
+import { type Contribution, contributionSchema } from './types.ts';
+
+type Verdict = Pick<ReviewState, 'tier' | 'reasons' | 'findings' | 'guideLines'>;
+
+export function verdictOf({ intensity, findings, narrative }: Review): Verdict {
+  return { ...intensity, findings, guideLines: narrative.guideLines };
+}
+
+/** What adoption takes from a review. Regressions are left out: it checks its own result. */
+export function adviceFrom(
+  { tier, reasons, findings, guideLines }: Verdict,
+  chosen: Tier | undefined,
+): Pick<Contribution, 'tier' | 'tierReasons' | 'mustFix' | 'guideLines'> {
+  const blocking = findings.filter((finding) => blocks(finding) && finding.source !== 'regress');
+  return {
+    tier: chosen ?? tier,
+    tierReasons: chosen ? ['The maintainer chose it.'] : reasons,
+    mustFix: contributionSchema.shape.mustFix.parse(blocking),
+    guideLines,
+  };
+}

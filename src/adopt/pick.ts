@@ -1,0 +1,175 @@
+import { GraftError } from '../core/errors.ts';
+import { globMatcher } from '../core/globs.ts';
+import { shortSha } from '../core/text.ts';
+import type { Commit } from '../git/commits.ts';
+import { type FileChange, listChanges } from '../git/diff.ts';
+import { type BranchCommits, classifyCommits } from '../git/own-commits.ts';
+import type { Repository } from '../git/repository.ts';
+import { mergeBase, treeOf } from '../git/revisions.ts';
+import { editTree, type TreeEdit } from '../git/write.ts';
+import { type Applied, applyChange, type Conflict, scratchCommit } from './apply.ts';
+
+export interface Selection {
+  head: string;
+  /** Heads of the pull requests that it is stacked on. */
+  stackedOn: readonly string[];
+  /** Globs to keep to; none means every path. */
+  paths: readonly string[];
+  /** Full SHAs to keep to; none means every commit. */
+  commits: readonly string[];
+  /** Files that must stay as the base has them. */
+  withheld?: readonly string[];
+}
+
+export interface Skipped {
+  sha: string;
+  subject: string;
+  why: 'merge' | 'landed' | 'stacked' | 'not-chosen' | 'empty';
+}
+
+export interface Picked extends Applied {
+  /** `net` where the commits could not be picked one by one. */
+  method: 'commits' | 'net';
+  taken: Commit[];
+  /** Those that were taken, and the empty ones with which people give credit. */
+  credited: Commit[];
+  /** The tree after each commit that was taken; none for the net change. */
+  steps: Array<{ commit: Commit; tree: string }>;
+  skipped: Skipped[];
+  /** Paths that the selection keeps out. */
+  leftOut: string[];
+  /** Paths that only the branch's merge commits change. */
+  onlyInMerges: string[];
+  /** Whether merging the head would give the same tree. */
+  equalsMerge: boolean;
+}
+
+/** What is being picked, and onto which commit. */
+interface Picking {
+  repo: Repository;
+  onto: string;
+  wanted: ((path: string) => boolean) | undefined;
+  leftOut: Set<string>;
+}
+
+/** The contributor's own work on top of `onto`, as a tree. Needs no checkout and moves no ref. */
+export async function pick(repo: Repository, onto: string, selection: Selection): Promise<Picked> {
+  const { head, stackedOn, paths, withheld = [] } = selection;
+  const fork = await mergeBase(repo, onto, head);
+  const branch = await classifyCommits(repo, { base: onto, head, stackedOn });
+  const chosen = choose(branch, selection.commits);
+  const isNarrowed = paths.length > 0;
+  const matches = isNarrowed ? globMatcher(paths) : () => true;
+  const wanted =
+    isNarrowed || withheld.length > 0
+      ? (path: string) => matches(path) && !withheld.includes(path)
+      : undefined;
+  const picking: Picking = { repo, onto, wanted, leftOut: new Set() };
+
+  const whole = selection.commits.length === 0;
+  const each = await pickEach(picking, chosen);
+  const start = await startOfOwnWork(repo, fork, branch);
+  const net = whole ? await applySelected(picking, onto, start, head) : undefined;
+  const useNet = net !== undefined && each.conflicts.length > 0;
+  const { tree, conflicts } = useNet ? net : each;
+  const taken = useNet && !isNarrowed ? chosen : each.taken;
+  const differing = net && branch.merges.length > 0 ? await listChanges(repo, tree, net.tree) : [];
+  return {
+    tree,
+    conflicts,
+    method: useNet ? 'net' : 'commits',
+    taken,
+    credited: isNarrowed ? taken : chosen,
+    steps: useNet ? [] : each.steps,
+    skipped: listSkipped(branch, chosen, taken),
+    leftOut: [...picking.leftOut].filter((path) => !matches(path)).sort(),
+    onlyInMerges: differing.map(({ path }) => path),
+    equalsMerge: !wanted && start === fork && conflicts.length === 0 && net?.tree === tree,
+  };
+}
+
+function choose({ own, stacked }: BranchCommits, shas: readonly string[]): Commit[] {
+  if (shas.length === 0) return own;
+  const available = [...stacked, ...own];
+  const unknown = shas.find((sha) => !available.some((commit) => commit.sha === sha));
+  if (unknown) {
+    throw new GraftError(
+      'not-own-commit',
+      `${shortSha(unknown)} is not one of the contribution's commits that are still to land.`,
+      'Name commits of the contribution itself; merges and landed commits cannot be picked.',
+    );
+  }
+  return available.filter((commit) => shas.includes(commit.sha));
+}
+
+async function pickEach(
+  picking: Picking,
+  commits: readonly Commit[],
+): Promise<Applied & Pick<Picked, 'taken' | 'steps'>> {
+  const steps: Picked['steps'] = [];
+  const taken: Commit[] = [];
+  const conflicts = new Map<string, Conflict>();
+  let tree = await treeOf(picking.repo, picking.onto);
+  for (const commit of commits) {
+    const applied = await applySelected(picking, tree, commit.parents[0], commit.sha);
+    for (const conflict of applied.conflicts) conflicts.set(conflict.path, conflict);
+    if (applied.tree !== tree) steps.push({ commit, tree: applied.tree });
+    if (applied.tree !== tree || applied.conflicts.length > 0) taken.push(commit);
+    tree = applied.tree;
+  }
+  return { tree, conflicts: [...conflicts.values()], taken, steps };
+}
+
+/** Applies the part of a change that is in the selected paths. A root commit has no `from`. */
+async function applySelected(
+  { repo, wanted, leftOut }: Picking,
+  onto: string,
+  from: string | undefined,
+  to: string,
+): Promise<Applied> {
+  const start = from ?? (await scratchCommit(repo, await repo.text(['mktree']), []));
+  const changes = wanted ? await listChanges(repo, start, to) : [];
+  const unwanted = changes.filter(({ path }) => !wanted?.(path));
+  for (const { path } of unwanted) leftOut.add(path);
+  const end = unwanted.length > 0 ? await editTree(repo, to, unwanted.map(undo)) : to;
+  return applyChange(repo, { onto, from: start, to: await scratchCommit(repo, end, [start]) });
+}
+
+function undo({ path, oldOid, oldMode }: FileChange): TreeEdit {
+  return oldOid ? { path, oid: oldOid, mode: oldMode } : { path, remove: true };
+}
+
+/** The fork point with the work that is not the contributor's to land: where the net change starts. */
+async function startOfOwnWork(
+  repo: Repository,
+  fork: string,
+  { landed, stacked }: BranchCommits,
+): Promise<string> {
+  let start = fork;
+  for (const { sha, parents } of [...landed, ...stacked]) {
+    const [from] = parents;
+    if (!from) continue;
+    const { tree } =
+      from === start ? { tree: sha } : await applyChange(repo, { onto: start, from, to: sha });
+    start = tree === sha ? sha : await scratchCommit(repo, tree, []);
+  }
+  return start;
+}
+
+function listSkipped(
+  { own, merges, landed, stacked }: BranchCommits,
+  chosen: readonly Commit[],
+  taken: readonly Commit[],
+): Skipped[] {
+  const as = (why: Skipped['why'], commits: readonly Commit[]): Skipped[] =>
+    commits.map(({ sha, subject }) => ({ sha, subject, why }));
+  const unchosen = (commit: Commit): boolean => !chosen.includes(commit);
+  const empty = chosen.filter((commit) => !taken.includes(commit));
+  return [
+    ...as('merge', merges),
+    ...as('landed', landed),
+    ...as('stacked', stacked.filter(unchosen)),
+    ...as('not-chosen', own.filter(unchosen)),
+    ...as('empty', empty),
+  ];
+}
