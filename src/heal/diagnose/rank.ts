@@ -1,0 +1,132 @@
+import { shapeOf } from './lines.ts';
+import { ROUTINE, STACK_FRAME, signalOf } from './signals.ts';
+import type { Layout } from './steps.ts';
+import type { Line } from './types.ts';
+
+export interface RankedLine extends Line {
+  index: number;
+  /** What the line says by itself. */
+  weight: number;
+  /** How likely its part of the log is to hold the failure, up to 1. */
+  focus: number;
+  /** How much the excerpt gains by it, its neighbours and its repeats considered. */
+  value: number;
+}
+
+/** Signals look at the start of a line only, which bounds what any pattern can cost. */
+export const EXAMINED_CHARACTERS = 300;
+/** What BuildKit, Compose, pnpm, Turborepo and loggers put before a tool's own line. */
+const RELAY_PREFIX =
+  /^(?:#\d+ \d+\.\d+ |[\w.-]+ +\| |[@\w/.-]+[: ](?:build|test|lint|typecheck): |\[[\d:.]+\] )/;
+const FOCUS = { firstFailed: 1, laterFailed: 0.8, before: 0.12, after: 0.04 };
+const ANNOTATION = { weight: 10, reach: 300 };
+/** A tool's last words are worth this much, fading over this many characters. */
+const ENDING = { weight: 5, reach: 2500 };
+const LEAD_IN_CHARACTERS = 150;
+const SHARE_OF_NEIGHBOUR = 0.8;
+
+interface Reading extends RankedLine {
+  reach: number;
+  /** Below 1 for progress, stack frames and repeats. */
+  novelty: number;
+}
+
+export function rankLines(lines: readonly Line[], layout: Layout): RankedLine[] {
+  const readings = lines.map((line, index) => read(line, index, layout.echoed.has(index)));
+  setFocus(readings, layout);
+  discountRepeats(readings);
+  const after = spread(readings, ({ reach }) => reach);
+  const before = spread(readings.toReversed(), () => LEAD_IN_CHARACTERS).reverse();
+  const ending = nearnessToEnd(readings, layout);
+  for (const line of readings) {
+    const { index, weight, novelty, focus } = line;
+    const context = SHARE_OF_NEIGHBOUR * Math.max(after[index] ?? 0, before[index] ?? 0);
+    line.value = (Math.max(weight, context) + (ending[index] ?? 0) + 0.01) * novelty * focus;
+  }
+  return readings;
+}
+
+export function examinedPart(text: string): string {
+  return text.slice(0, EXAMINED_CHARACTERS).replace(RELAY_PREFIX, '');
+}
+
+function read(line: Line, index: number, echoed: boolean): Reading {
+  const text = examinedPart(line.text);
+  const reading = {
+    text: line.text,
+    tag: line.tag,
+    index,
+    weight: 0,
+    reach: 0,
+    focus: 1,
+    value: 0,
+    novelty: 1,
+  };
+  if (line.tag === 'error') return Object.assign(reading, ANNOTATION);
+  if (echoed) reading.novelty = line.tag === 'group' ? 1 : 0.05;
+  else if (line.tag === 'debug' || ROUTINE.test(text)) reading.novelty = 0.15;
+  else if (STACK_FRAME.test(text)) reading.novelty = 0.8;
+  else {
+    const signal = signalOf(text);
+    reading.weight = signal?.weight ?? 0;
+    reading.reach = signal?.reach ?? 0;
+  }
+  return reading;
+}
+
+function setFocus(lines: readonly Reading[], { failed }: Layout): void {
+  const lastEnd = failed.at(-1)?.end ?? 0;
+  for (const line of lines) line.focus = line.index > lastEnd ? FOCUS.after : FOCUS.before;
+  failed.forEach(({ start, end }, position) => {
+    const focus = position === 0 ? FOCUS.firstFailed : FOCUS.laterFailed;
+    for (const line of lines.slice(start, end + 1)) line.focus = focus;
+  });
+}
+
+/** The tenth error of a kind says less than the first, and an exact repeat says nothing new. */
+function discountRepeats(lines: readonly Reading[]): void {
+  const shapes = new Map<string, number>();
+  const texts = new Set<string>();
+  for (const line of lines) {
+    if (line.focus < FOCUS.laterFailed) continue;
+    const shape = shapeOf(line.text);
+    const seen = shapes.get(shape) ?? 0;
+    shapes.set(shape, seen + 1);
+    line.novelty *= texts.has(line.text) ? 0.25 / (1 + seen / 4) : 1 / (1 + seen / 8);
+    texts.add(line.text);
+  }
+}
+
+/** For each line, the strongest pull of a signal earlier in the list. It fades with distance. */
+function spread(lines: readonly Reading[], reachOf: (line: Reading) => number): number[] {
+  let pull = 0;
+  let reach = 1;
+  return lines.map((line) => {
+    const felt = pull;
+    pull *= Math.exp(-distanceOver(line) / reach);
+    const own = line.weight * Math.sqrt(line.novelty);
+    const ownReach = reachOf(line);
+    if (ownReach > 0 && own > pull) {
+      // A weaker signal inside a failure's report prolongs it, and does not cut it short.
+      reach = pull > 1 ? Math.max(reach, ownReach) : ownReach;
+      pull = own;
+    }
+    return felt;
+  });
+}
+
+function nearnessToEnd(lines: readonly Reading[], { failed }: Layout): number[] {
+  const ends = new Set(failed.map(({ end }) => end));
+  let distance = 0;
+  const reversed = lines.toReversed().map((line) => {
+    if (ends.has(line.index)) distance = 0;
+    const nearness = ENDING.weight / (1 + distance / ENDING.reach) ** 2;
+    distance += distanceOver(line);
+    return nearness;
+  });
+  return reversed.reverse();
+}
+
+function distanceOver({ text }: Line): number {
+  return Math.min(text.length, 120);
+}
