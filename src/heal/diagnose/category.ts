@@ -1,5 +1,5 @@
 import { examinedPart, type RankedLine } from './rank.ts';
-import { ROUTINE } from './signals.ts';
+import { isRoutine } from './signals.ts';
 import type { Category } from './types.ts';
 
 interface Clue {
@@ -57,7 +57,7 @@ const CLUES: readonly Clue[] = [
   clue(
     'format',
     7,
-    /Code style issues found|^[Ww]ould reformat|would be reformatted|Formatter would have printed|File content differs from formatting|^Diff in \S+|not (?:properly |correctly )?(?:go ?fmt|formatted)|code should be clang-formatted|format violations|\b[Rr]un .{0,20}(?:prettier|fmt|format|spotless)|Imports are incorrectly sorted/,
+    /Code style issues found|^[Ww]ould reformat|would be reformatted|Formatter would have printed|File content differs from formatting|^Diff in \S+|not (?:properly |correctly )?(?:go ?fmt|formatted)|code should be clang-formatted|format violations|(?:[Pp]lease run|\bRun) .{0,20}(?:prettier|fmt|format|spotless)|Imports are incorrectly sorted/,
   ),
   clue(
     'type',
@@ -67,7 +67,7 @@ const CLUES: readonly Clue[] = [
   clue(
     'lint',
     6.8,
-    /^\s*\d+:\d+\s+error\s|✖ \d+ problems?|\blint\/\w+\/\w+|\.pyi?:\d+:\d+: [A-Z]+\d{3,4}\b|^[A-Z]{1,4}\d{3,4} (?:\[\*\] )?[A-Z`]|\d+ offenses? detected|clippy::|\bSC\d{4}\b|\.go:\d+:\d+: .*\(\w+\)$|Checkstyle (?:rule )?violation|too many warnings|\bMD\d{3}\b/,
+    /^\s*\d+:\d+\s+error\s|✖ \d+ problems?|\blint\/\w+\/\w+|\.pyi?:\d+:\d+: [A-Z]+\d{3,4}\b|^[A-Z]{1,4}\d{3,4} (?:\[\*\] )?[A-Z`]|\d+ offenses? detected|clippy::|\bSC\d{4}\b|\.go:\d+:\d+: .*\(\w+\)$|Checkstyle (?:rule )?violation|:(?:checkstyle|ktlint|detekt|pmd|lint)\w* FAILED|too many warnings|\bMD\d{3}\b/,
   ),
   clue(
     'compile',
@@ -78,8 +78,8 @@ const CLUES: readonly Clue[] = [
   clue(
     'test',
     6,
-    /^\s*(?:--- FAIL|not ok\b|FAIL(?:ED)?\b[: ]|[●✕] |✖ failing tests|\d+ failing|Fail(?:ed|ing) (?:tests|examples)|Failure(?:\/Error)?:|\[\s*FAILED\s*\])|<<< (?:FAILURE|ERROR)!|\S > .* FAILED$/,
-    /Assertion(?:Failed)?Error|Failed asserting|\b[1-9]\d* (?:tests? )?(?:failed|failures?)\b|\b(?:Failures|Errors): [1-9]|test result: FAILED|[Tt]ests? failed|There (?:was|were) \d+ (?:error|failure)/,
+    /^\s*(?:--- FAIL|not ok\b|FAIL(?:ED)?\b[: ]|[●✕] (?!Console)|✖ failing tests|\d+ failing|Fail(?:ed|ing) (?:tests|examples)|Failure(?:\/Error)?:|\[\s*FAILED\s*\])|<<< (?:FAILURE|ERROR)!|\S > .* FAILED$/,
+    /Assertion(?:Failed)?Error|Failed asserting|\b[1-9]\d* (?:tests? )?(?:failed|failures?)\b|\b(?:Failures|Errors): [1-9]|test result: FAILED|(?<!npm ERR! )[Tt]ests? failed|Failed \d+ tests?|There (?:was|were) \d+ (?:error|failure)/,
   ),
   clue(
     'dependency',
@@ -111,7 +111,7 @@ const CLUES: readonly Clue[] = [
 
 /** What a step is for says how it failed, where its output does not. */
 const PURPOSES: readonly Clue[] = [
-  clue('format', 5.5, /prettier|fmt\b|format|\bblack\b|isort|spotless/),
+  clue('format', 5.5, /prettier|fmt\b|\bformat\b(?<!--format)|\bblack\b|isort|spotless/),
   clue('type', 5.5, /\btsc\b|mypy|pyright|type-?check|\bflow\b|phpstan/),
   clue('lint', 5.5, /lint|clippy|flake8|\bruff\b|rubocop|checkstyle|shellcheck|\bvet\b|pre-commit/),
   clue('test', 2.5, /test|\bjest\b|rspec|mocha|phpunit|\btox\b/),
@@ -121,7 +121,7 @@ const PURPOSES: readonly Clue[] = [
 
 /** A line that quotes source code or compares values may mention any trouble without having it. */
 const QUOTATION =
-  /^\s*(?:>? ?\d+ +[|│]|[-+] |(?:[Ee]xpected|[Rr]eceived|[Aa]ctual)\b|[●✕✖×] |not ok\b|# Subtest)|\b[Ww]arn(?:ing)?\b.*\b[Rr]etry/;
+  /^\s*(?:>? ?\d+ +[|│]|[-+] |(?:[Ee]xpected|[Rr]eceived|[Aa]ctual)\b|[●✕✖×] |not ok\b|# Subtest)|\b[Ww]arn(?:ing)?\b.*\b[Rr]etry|\b(?:DEBUG|TRACE)\b|^> \S+(?: |@)(?!.*FAILED)(?!Could not)/;
 
 export interface Verdict {
   category: Category;
@@ -135,7 +135,7 @@ export function categorise(lines: readonly RankedLine[], command = ''): Verdict 
   let bestScore = purpose?.strength ?? 0;
   for (const line of lines) {
     const text = examinedPart(line.text);
-    if (line.tag === 'group' || ROUTINE.test(text)) continue;
+    if (line.tag === 'group' || isRoutine(text)) continue;
     const candidates = QUOTATION.test(text)
       ? CLUES.filter(({ category }) => category === 'test')
       : CLUES;

@@ -11,7 +11,7 @@ import type { Diagnosis } from './types.ts';
 
 export const DEFAULT_BUDGET = 8000;
 
-/** Cuts a log of any size down to the lines that explain its failure. Only the excerpt depends on the budget. */
+/** Cuts a log of any size down to what explains its failure. The budget bounds the excerpt alone. */
 export async function diagnose(
   source: LogSource,
   { budget = DEFAULT_BUDGET, command }: { budget?: number; command?: string } = {},

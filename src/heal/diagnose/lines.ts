@@ -7,10 +7,9 @@ const MOST_LINES = 200_000;
 /** A stamp, after the job and step that `gh run view --log` puts in front of it. */
 const STAMP = /^(?:[^\t]{0,300}\t[^\t]{0,300}\t)?\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d+)?Z ?/;
 /** Colour codes come as ESC, and as the text that stands for it. */
-// biome-ignore lint/suspicious/noControlCharactersInRegex: ESC and BEL are what is being removed.
 const ESCAPES =
-  /(?:\x1b|\^\[)(?:\[[0-?]{0,40}[@-~]|\([A-Z0-9]|\][^\x07\x1b\n]{0,500}(?:\x07|\x1b\\))|\uFEFF/g;
-const TAG = /^(?:##)?\[(?<=##\[|\[(?=command\]))([a-z-]+)[^\]]{0,200}\]/;
+  /(?:\p{Cc}(?<![\t\n\r])|\^\[)(?:\[[0-?]{0,40}[@-~]|\([A-Z0-9]|\]\P{Cc}{0,500}\p{Cc}(?<!\n)\\?)|\uFEFF/gu;
+const TAG = /^##\[([a-z-]+)[^\]]{0,200}\]|^\[(command)\]/;
 const FOLD_MARK = /^(?:travis_(?:time|fold)|section_(?:start|end)):\S*$/;
 
 /** The lines that show something, with secrets hidden. */
@@ -22,7 +21,7 @@ export function linesOf(blocks: readonly string[]): Line[] {
   const texts = redact(stripControls(shown.slice(-MOST_LINES).join('\n'))).split('\n');
   return texts.flatMap((text): Line[] => {
     const tag = TAG.exec(text);
-    if (tag) return [{ text: text.slice(tag[0].length), tag: tag[1] }];
+    if (tag) return [{ text: text.slice(tag[0].length), tag: tag[1] ?? tag[2] }];
     return text.trim() === '' || FOLD_MARK.test(text) ? [] : [{ text }];
   });
 }

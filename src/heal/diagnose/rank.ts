@@ -1,5 +1,5 @@
 import { shapeOf } from './lines.ts';
-import { ROUTINE, STACK_FRAME, signalOf } from './signals.ts';
+import { CONCLUDES, isRoutine, type Signal, STACK_FRAME, signalOf } from './signals.ts';
 import type { Layout } from './steps.ts';
 import type { Line } from './types.ts';
 
@@ -22,11 +22,18 @@ const FOCUS = { firstFailed: 1, laterFailed: 0.8, before: 0.12, after: 0.04 };
 const ANNOTATION = { weight: 10, reach: 300 };
 /** A tool's last words are worth this much, fading over this many characters. */
 const ENDING = { weight: 5, reach: 2500 };
-const LEAD_IN_CHARACTERS = 150;
+const LEAD_IN = { usual: 150, conclusion: 500 };
+/** After this many lines of one kind, the next counts for half. */
+const PATIENCE = 12;
 const SHARE_OF_NEIGHBOUR = 0.8;
 
 interface Reading extends RankedLine {
   reach: number;
+  kind: Signal | 'annotation' | undefined;
+  /** Its share of the distance over which a signal fades. */
+  span: number;
+  /** `weight`, less where many of its kind came before. */
+  urgency: number;
   /** Below 1 for progress, stack frames and repeats. */
   novelty: number;
 }
@@ -36,12 +43,14 @@ export function rankLines(lines: readonly Line[], layout: Layout): RankedLine[] 
   setFocus(readings, layout);
   discountRepeats(readings);
   const after = spread(readings, ({ reach }) => reach);
-  const before = spread(readings.toReversed(), () => LEAD_IN_CHARACTERS).reverse();
+  const before = spread(readings.toReversed(), ({ text }) =>
+    CONCLUDES.test(text) ? LEAD_IN.conclusion : LEAD_IN.usual,
+  ).reverse();
   const ending = nearnessToEnd(readings, layout);
   for (const line of readings) {
-    const { index, weight, novelty, focus } = line;
+    const { index, urgency, novelty, focus } = line;
     const context = SHARE_OF_NEIGHBOUR * Math.max(after[index] ?? 0, before[index] ?? 0);
-    line.value = (Math.max(weight, context) + (ending[index] ?? 0) + 0.01) * novelty * focus;
+    line.value = (Math.max(urgency, context) + (ending[index] ?? 0) + 0.01) * novelty * focus;
   }
   return readings;
 }
@@ -50,28 +59,28 @@ export function examinedPart(text: string): string {
   return text.slice(0, EXAMINED_CHARACTERS).replace(RELAY_PREFIX, '');
 }
 
-function read(line: Line, index: number, echoed: boolean): Reading {
-  const text = examinedPart(line.text);
-  const reading = {
-    text: line.text,
-    tag: line.tag,
+function read({ text, tag }: Line, index: number, echoed: boolean): Reading {
+  const examined = examinedPart(text);
+  const isAnnotation = tag === 'error';
+  const isQuiet = !isAnnotation && (echoed || tag === 'debug' || isRoutine(examined));
+  const isFrame = STACK_FRAME.test(examined);
+  const signal = isQuiet || isFrame ? undefined : signalOf(examined);
+  const { weight = 0, reach = 0 } = isAnnotation ? ANNOTATION : (signal ?? {});
+  const quietNovelty = echoed && tag !== 'group' ? 0.05 : 0.15;
+  return {
+    text,
+    tag,
     index,
-    weight: 0,
-    reach: 0,
+    weight,
+    reach,
+    urgency: weight,
+    kind: isAnnotation ? (signal ?? 'annotation') : signal,
+    // A stack trace is one thing, however long it is.
+    span: Math.min(text.length, 120) / (isFrame ? 5 : 1),
+    novelty: isQuiet ? quietNovelty : isFrame ? 0.6 : 1,
     focus: 1,
     value: 0,
-    novelty: 1,
   };
-  if (line.tag === 'error') return Object.assign(reading, ANNOTATION);
-  if (echoed) reading.novelty = line.tag === 'group' ? 1 : 0.05;
-  else if (line.tag === 'debug' || ROUTINE.test(text)) reading.novelty = 0.15;
-  else if (STACK_FRAME.test(text)) reading.novelty = 0.8;
-  else {
-    const signal = signalOf(text);
-    reading.weight = signal?.weight ?? 0;
-    reading.reach = signal?.reach ?? 0;
-  }
-  return reading;
 }
 
 function setFocus(lines: readonly Reading[], { failed }: Layout): void {
@@ -86,6 +95,7 @@ function setFocus(lines: readonly Reading[], { failed }: Layout): void {
 /** The tenth error of a kind says less than the first, and an exact repeat says nothing new. */
 function discountRepeats(lines: readonly Reading[]): void {
   const shapes = new Map<string, number>();
+  const kinds = new Map<Reading['kind'], number>();
   const texts = new Set<string>();
   for (const line of lines) {
     if (line.focus < FOCUS.laterFailed) continue;
@@ -93,6 +103,9 @@ function discountRepeats(lines: readonly Reading[]): void {
     const seen = shapes.get(shape) ?? 0;
     shapes.set(shape, seen + 1);
     line.novelty *= texts.has(line.text) ? 0.25 / (1 + seen / 4) : 1 / (1 + seen / 8);
+    const ofItsKind = kinds.get(line.kind) ?? 0;
+    line.urgency *= 0.2 + 0.8 / (1 + ofItsKind / PATIENCE);
+    if (!texts.has(line.text)) kinds.set(line.kind, ofItsKind + 1);
     texts.add(line.text);
   }
 }
@@ -103,8 +116,8 @@ function spread(lines: readonly Reading[], reachOf: (line: Reading) => number): 
   let reach = 1;
   return lines.map((line) => {
     const felt = pull;
-    pull *= Math.exp(-distanceOver(line) / reach);
-    const own = line.weight * Math.sqrt(line.novelty);
+    pull *= Math.exp(-line.span / reach);
+    const own = line.urgency * Math.sqrt(line.novelty);
     const ownReach = reachOf(line);
     if (ownReach > 0 && own > pull) {
       // A weaker signal inside a failure's report prolongs it, and does not cut it short.
@@ -121,12 +134,8 @@ function nearnessToEnd(lines: readonly Reading[], { failed }: Layout): number[] 
   const reversed = lines.toReversed().map((line) => {
     if (ends.has(line.index)) distance = 0;
     const nearness = ENDING.weight / (1 + distance / ENDING.reach) ** 2;
-    distance += distanceOver(line);
+    distance += line.span;
     return nearness;
   });
   return reversed.reverse();
-}
-
-function distanceOver({ text }: Line): number {
-  return Math.min(text.length, 120);
 }

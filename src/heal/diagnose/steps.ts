@@ -14,7 +14,7 @@ export interface Layout {
   echoed: Set<number>;
 }
 
-const TRAVIS_VERDICT = /^The command "(.*)" (?:failed and )?exited with (\d+)/;
+const TRAVIS_VERDICT = /^(?:The command "(.*)|.*)" (?:failed and )?exited with (\d+)/;
 const STOPPED =
   /^No output has been received in|^The job exceeded the maximum|^ERROR: Job failed|^Exited with code/;
 const CLEAN_UP = /^(?:Post job cleanup\.|Cleaning up orphan processes|Stop and remove container)/;

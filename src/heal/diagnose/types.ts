@@ -16,6 +16,22 @@ export const CATEGORIES = [
 ] as const;
 export type Category = (typeof CATEGORIES)[number];
 
+/** Each fits after "the". */
+export const CATEGORY_NAMES: Record<Category, string> = {
+  lint: 'lint error',
+  format: 'formatting error',
+  type: 'type error',
+  compile: 'compile error',
+  test: 'failing test',
+  snapshot: 'snapshot mismatch',
+  dependency: 'dependency error',
+  'network-or-flaky': 'network or runner failure',
+  'timeout-or-memory': 'time-out or lack of memory',
+  'permission-or-secret': 'missing permission or secret',
+  workflow: 'workflow error',
+  unknown: 'CI failure',
+};
+
 /** Every part is the log's own text, and so untrusted. */
 export const diagnosisSchema = z.object({
   category: z.enum(CATEGORIES),

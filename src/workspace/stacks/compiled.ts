@@ -8,7 +8,7 @@ export function goStack({ names }: ProjectView): Stack | undefined {
     checks: ['go vet ./...'],
     fixers: [
       { kind: 'lock', tool: /\bgo\.(sum|mod)\b|\bgo mod\b/, command: 'go mod tidy' },
-      { kind: 'format', tool: /\bgo ?fmt\b/, command: 'gofmt -w', accepts: /\.go$/ },
+      { kind: 'style', tool: /\bgo ?fmt\b/, command: 'gofmt -w', accepts: /\.go$/ },
     ],
   };
 }
@@ -21,7 +21,7 @@ export function rustStack({ names }: ProjectView): Stack | undefined {
     checks: [],
     fixers: [
       { kind: 'lock', tool: /\bcargo\b/i, command: 'cargo update --workspace' },
-      { kind: 'format', tool: /\bcargo\b.* fmt\b|rustfmt/, command: 'cargo fmt --all' },
+      { kind: 'style', tool: /\bcargo\b.* fmt\b|rustfmt/, command: 'cargo fmt --all' },
     ],
   };
 }

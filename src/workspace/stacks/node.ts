@@ -29,6 +29,7 @@ const CHECK_SCRIPTS = [
   ['lint'],
   ['typecheck', 'type-check', 'check:types', 'check-types', 'types'],
 ];
+const REPAIR_SCRIPT = /^(?:(?:format|fmt|prettier|lint)[:-](?:fix|write)|fix(?::\w+)?|format|fmt)$/;
 const SCRIPT_FILES = /\.([cm]?[jt]sx?|vue|svelte|astro)$/;
 
 export function nodeStack(project: ProjectView): Stack | undefined {
@@ -46,7 +47,12 @@ export function nodeStack(project: ProjectView): Stack | undefined {
     checks: CHECK_SCRIPTS.flatMap((choices) => choices.find((name) => scripts[name]) ?? []).map(
       (name) => `${manager.name} run ${name}`,
     ),
-    fixers: fixersOf(project, manager, [...packages, ...Object.values(scripts)].join(' ')),
+    fixers: [
+      ...fixersOf(project, manager, [...packages, ...Object.values(scripts)].join(' ')),
+      ...Object.keys(scripts)
+        .filter((name) => REPAIR_SCRIPT.test(name))
+        .map((name): Fixer => ({ kind: 'style', command: `${manager.name} run ${name}` })),
+    ],
   };
 }
 
@@ -80,21 +86,21 @@ function fixersOf(project: ProjectView, manager: Manager, mentioned: string): Fi
   // The workspace has node_modules/.bin on its PATH, but Plug'n'Play has no such folder.
   const run = manager.name === 'yarn' ? 'yarn run ' : '';
   const tools: Fixer[] = [
-    { kind: 'lint', tool: /eslint/i, command: `${run}eslint --fix`, accepts: SCRIPT_FILES },
+    { kind: 'style', tool: /eslint/i, command: `${run}eslint --fix`, accepts: SCRIPT_FILES },
     {
-      kind: 'format',
+      kind: 'style',
       tool: /biome/i,
       command: `${run}biome format --write --no-errors-on-unmatched`,
       accepts: /./,
     },
     {
-      kind: 'lint',
+      kind: 'style',
       tool: /biome/i,
       command: `${run}biome check --write --no-errors-on-unmatched`,
       accepts: /./,
     },
     {
-      kind: 'format',
+      kind: 'style',
       tool: /prettier/i,
       command: `${run}prettier --write --ignore-unknown`,
       accepts: /./,
@@ -103,5 +109,5 @@ function fixersOf(project: ProjectView, manager: Manager, mentioned: string): Fi
   const locks: Fixer[] = manager.relock
     ? [{ kind: 'lock', tool: new RegExp(`\\b${manager.name}\\b`), command: manager.relock }]
     : [];
-  return [...locks, ...tools.filter(({ tool }) => tool.test(evidence))];
+  return [...locks, ...tools.filter(({ tool }) => tool?.test(evidence))];
 }

@@ -14,9 +14,9 @@ export function pythonStack(project: ProjectView): Stack | undefined {
   const offers: Array<[boolean, Fixer]> = [
     [names.has('uv.lock'), { kind: 'lock', tool: /\buv\b/, command: 'uv lock' }],
     [names.has('poetry.lock'), { kind: 'lock', tool: /poetry/i, command: 'poetry lock' }],
-    [uses('ruff'), { kind: 'lint', tool: /ruff/, command: 'ruff check --fix', accepts: SOURCES }],
-    [uses('ruff'), { kind: 'format', tool: /ruff/, command: 'ruff format', accepts: SOURCES }],
-    [uses('black'), { kind: 'format', tool: /\bblack\b/, command: 'black', accepts: SOURCES }],
+    [uses('ruff'), { kind: 'style', tool: /ruff/, command: 'ruff check --fix', accepts: SOURCES }],
+    [uses('ruff'), { kind: 'style', tool: /ruff/, command: 'ruff format', accepts: SOURCES }],
+    [uses('black'), { kind: 'style', tool: /\bblack\b/, command: 'black', accepts: SOURCES }],
   ];
   return {
     setup: setupOf(project),

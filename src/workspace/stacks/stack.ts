@@ -8,9 +8,9 @@ export interface ProjectView {
 
 /** A command that repairs what a tool complains of. */
 export interface Fixer {
-  kind: 'format' | 'lint' | 'lock';
-  /** Matches a command or an output that involves the tool. */
-  tool: RegExp;
+  kind: 'style' | 'lock';
+  /** Matches a command or an output that involves the tool. A project's script names none. */
+  tool?: RegExp;
   command: string;
   /** The files that the command may be given as arguments. Without it, it takes none. */
   accepts?: RegExp;
