@@ -8,7 +8,7 @@ import { treeOf } from '../git/revisions.ts';
 import type { Conflict } from './apply.ts';
 import { commitLanding, creditFor, type Hands, titleOf } from './commit.ts';
 import { type Mended, type Mending, mend } from './mend.ts';
-import { type Picked, pick } from './pick.ts';
+import { pick } from './pick.ts';
 import type { Adaptation, Adoption, Chore, Contribution, Part, Workshop } from './types.ts';
 
 export interface AdoptionRequest extends Hands {
@@ -80,7 +80,7 @@ async function adoptOne(
 async function rework(mending: Mending, workshop: Workshop): Promise<Reworked> {
   const { repo, onto, contribution, picked } = mending;
   const draft = await mend(mending, picked.tree);
-  const owed = [...picked.conflicts.map(choreOf), ...findingsThatApply(contribution, picked)];
+  const owed = [...picked.conflicts.map(choreOf), ...(await findingsThatApply(mending))];
   const chores = [...owed, ...draft.remaining];
   const unadapted = { ...draft, remaining: chores, adapted: [], lessons: contribution.guideLines };
   if (contribution.tier !== 'full' || chores.length === 0) return unadapted;
@@ -122,11 +122,15 @@ function markedFiles({ mustFix, waived }: Contribution): string[] {
     .flatMap(({ path }) => path ?? []);
 }
 
-function findingsThatApply({ mustFix, waived }: Contribution, picked: Picked): Chore[] {
-  if (picked.credited.length === 0) return [];
+/** A review covers the whole branch, of which only a part may have been taken. */
+async function findingsThatApply({ repo, onto, contribution, picked }: Mending): Promise<Chore[]> {
+  const changed = [...(await listChanges(repo, onto, picked.tree)), ...picked.conflicts];
+  const withheld = markedFiles(contribution).filter((path) => !picked.leftOut.includes(path));
+  const paths = new Set([...changed.map(({ path }) => path), ...withheld]);
   const fix = 'The file was left as the base has it. Bring the change in by hand.';
-  return mustFix
-    .filter(({ id, path = '' }) => !waived.includes(id) && !picked.leftOut.includes(path))
+  return contribution.mustFix
+    .filter(({ id }) => !contribution.waived.includes(id))
+    .filter(({ path }) => (path === undefined ? paths.size > 0 : paths.has(path)))
     .map((finding) => (finding.rule === MARKER_RULE ? { ...finding, fix } : finding));
 }
 

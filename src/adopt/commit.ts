@@ -51,9 +51,10 @@ export async function creditFor(
   const readdressed = ranked
     .filter((person) => person !== undefined)
     .map((person) => {
-      if (person === leading) return lead;
-      const better = readdresses.find(({ from }) => from === person.email);
-      return { name: person.name, email: better?.to ?? person.email };
+      const { name, email } = person === leading ? lead : person;
+      const key = addressKey({ name, email });
+      const better = readdresses.find(({ from }) => addressKey({ name, email: from }) === key);
+      return { name, email: better?.to ?? email };
     });
   const attestations = picked.credited.flatMap(({ message }) => splitMessage(message).attestations);
   return { people: uniqueBy(readdressed, addressKey), attestations: unique(attestations) };
@@ -127,7 +128,8 @@ function describe(landing: Landing): string {
   });
   // A sentence of Graft's own comes last, so that nothing of theirs can join the trailers.
   const { name, head } = contribution;
-  const origin = head.startsWith(name) ? shortSha(head) : `${oneLine(name)} at ${shortSha(head)}`;
+  const isNameless = name === 'HEAD' || head.startsWith(name);
+  const origin = isNameless ? shortSha(head) : `${oneLine(name)} at ${shortSha(head)}`;
   return sections(title, ...story, describeRepairs(landing), `Adopted from ${origin}.`);
 }
 

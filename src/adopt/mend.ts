@@ -59,7 +59,7 @@ async function check(
 ): Promise<RegressionResult> {
   const { head, description, waived } = contribution;
   const isHead = picked.equalsMerge && tree === picked.tree;
-  const steps = picked.taken.map((commit) => ({ commit, tree }));
+  const steps = picked.credited.map((commit) => ({ commit, tree }));
   const subject = isHead ? head : await replay(repo, onto, steps);
   return checkRegressions(repo, { base: onto, head: subject, settings, description, waived });
 }

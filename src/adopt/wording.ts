@@ -19,7 +19,7 @@ export function hasCommit({ commit, onto }: Pick<Part, 'commit' | 'onto'>): bool
 }
 
 export function describeOutcome(part: Part): string {
-  const { taken, method, remaining, restored, leftOut } = part;
+  const { taken, method, remaining, restored, leftOut, onlyInMerges } = part;
   const commits = count(taken.length, 'commit');
   if (hasCommit(part)) {
     return method === 'net'
@@ -29,6 +29,7 @@ export function describeOutcome(part: Part): string {
   if (remaining.length > 0) return 'Nothing could be committed: all of it needs work by hand.';
   if (restored.length > 0) return 'Nothing to adopt: it only undoes work of the base.';
   if (leftOut.length > 0) return 'Nothing to adopt: it has nothing new in the chosen paths.';
+  if (onlyInMerges.length > 0) return 'Nothing to adopt outside its merge commits.';
   return 'Nothing to adopt: the base already has all of its changes.';
 }
 

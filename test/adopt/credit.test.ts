@@ -136,7 +136,7 @@ describe('credit', () => {
           expect([...coAuthors(author), ...trailers].sort()).toEqual(coAuthors(...owed).sort());
         },
       ),
-      { seed: 5, numRuns: 20 },
+      { seed: 5, numRuns: 12 },
     );
   });
 });

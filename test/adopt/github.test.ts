@@ -139,16 +139,34 @@ describe('adopting on GitHub', () => {
     );
   });
 
-  it('takes only the top of a stack, onto the branch below it all', async () => {
+  it('takes only the top of a stack, and is not misled by a pull request from the base', async () => {
     const world = await createWorld({ files: { a: 'a\n' } });
-    world.openPull({ branch: 'lower', files: { lower: 'l\n' } });
-    const upper = world.openPull({ base: 'lower', files: { upper: 'u\n' } });
+    world.repo.git('branch', 'production');
+    world.push('production');
+    world.push('main', { files: { b: 'b\n' } });
+    world.openPull({ branch: 'main', base: 'production', by: 'maintainer' });
+    world.openPull({ branch: 'lower', files: { lower: 'l\n' }, fork: true });
+    world.repo.branch('upper', 'lower');
+    const upper = world.openPull({ branch: 'upper', files: { upper: 'u\n' }, fork: true });
 
     world.comment(upper, '/graft adopt light');
     await world.settle();
 
     expect(integrationOf(world).base.ref).toBe('main');
     expect(changedFiles(world, integrationOf(world).head.sha)).toEqual(['upper']);
+  });
+
+  it('names a lead who also wrote a commit once, by the address of that commit', async () => {
+    const world = await createWorld({ files: { a: 'a\n' } });
+    const pull = world.openPull({ files: { b: 'b\n' } });
+    world.push(pull.head.ref, { files: { c: 'c\n' }, by: 'maintainer' });
+
+    world.comment(pull, '/graft adopt light');
+    await world.settle();
+
+    expect(creditOf(world, 'graft/adopt-1').trailers).toEqual([
+      `Co-authored-by: ${world.maintainer.author}`,
+    ]);
   });
 
   it("credits the opener's account for an address that is linked to none, and nobody else's", async () => {
@@ -253,6 +271,20 @@ describe('sync on GitHub', () => {
         body: expect.stringContaining('Try something'),
       },
     ]);
+  });
+
+  it('leaves a failed check where a push to staging is refused', async () => {
+    const world = await createWorld({ files: { a: 'a\n' }, config: { sync: { onPush: true } } });
+    world.push('staging', { files: { b: 'b\n' } });
+    world.protect('staging');
+
+    const tip = world.push('main', { files: { c: 'c\n' } });
+    await world.settle();
+
+    expect(world.check(tip, 'Graft sync')).toMatchObject({
+      conclusion: 'failure',
+      summary: expect.stringContaining('branch rule'),
+    });
   });
 
   it('waits to be asked unless it is switched on', async () => {

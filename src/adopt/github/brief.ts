@@ -45,8 +45,9 @@ export async function writeBrief(
   const others = unique(choices.others).filter((number) => number !== asked.number);
   const pulls = [asked, ...(await Promise.all(others.map((number) => forge.pulls.get(number))))];
   const open = await forge.pulls.list({ state: 'open' });
-  const target = targetOf(asked, open);
-  for (const pull of pulls) assertAdoptable(pull, targetOf(pull, open), target);
+  const aimOf = (pull: Pull): string => targetOf(pull, pulls, repository.defaultBranch);
+  const target = aimOf(asked);
+  for (const pull of pulls) assertAdoptable(pull, aimOf(pull), target);
   const tip = await clone.tryFetchBranch(target);
   const base = tip ?? context.defaultHead;
 

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Failure } from '../../core/errors.ts';
+import { type Failure, isTransient } from '../../core/errors.ts';
 import type { JobContext } from '../../engine/context.ts';
 import { defineTask } from '../../engine/workspace-task.ts';
 import { scratchCommit } from '../apply.ts';
@@ -54,12 +54,18 @@ export const adoptTask = defineTask({
   },
 
   async publish(context, brief, { handover, failure }) {
-    if (failure?.code === 'cancelled') {
-      return tell(context, brief, context.request.thread ?? 0, renderAdoptionFailure(failure));
+    const say = (text: string): Promise<void> =>
+      tell(context, brief, context.request.thread ?? 0, text);
+    if (failure?.code === 'cancelled') return say(renderAdoptionFailure(failure));
+    try {
+      await fetchBriefed(context, brief);
+      const workshop = replay(await projectOf(context, brief), handover?.result, failure);
+      await publishAdoption(context, brief, await adoptBriefed(context, brief, workshop));
+    } catch (error) {
+      // The door gives the cause; this only takes back the word that work is under way.
+      if (!isTransient(error)) await say('The adoption did not finish.');
+      throw error;
     }
-    await fetchBriefed(context, brief);
-    const workshop = replay(await projectOf(context, brief), handover?.result, failure);
-    await publishAdoption(context, brief, await adoptBriefed(context, brief, workshop));
   },
 });
 

@@ -32,7 +32,7 @@ export async function surveyPulls(
     forge.pulls.list({ state: 'closed', limit: CLOSED_PULLS_READ }),
   ]);
   const base = await clone.fetchBranch(baseRef);
-  const relevant = open.filter((pull) => targetOf(pull, open) === baseRef);
+  const relevant = open.filter((pull) => targetOf(pull, open, baseRef) === baseRef);
   const ordering = await orderCandidates(clone.repo, base, await fetchCandidates(clone, relevant));
 
   const known = new Set([baseRef, staging, ...open.map((pull) => pull.base.ref)]);
@@ -44,11 +44,11 @@ export async function surveyPulls(
   return { ...ordering, branches: await describeBranches(clone.repo, base, loose) };
 }
 
-/** The branch that a pull request ends up in: for a stack, the one that its bottom aims at. */
-export function targetOf(pull: Pull, open: readonly Pull[]): string {
-  const others = open.filter(({ number }) => number !== pull.number);
+/** The branch that the bottom of a pull request's stack aims at. No stack reaches below `trunk`. */
+export function targetOf(pull: Pull, pulls: readonly Pull[], trunk: string): string {
+  const others = pulls.filter(({ number }) => number !== pull.number);
   const below = others.find(({ fromFork, head }) => !fromFork && head.ref === pull.base.ref);
-  return below ? targetOf(below, others) : pull.base.ref;
+  return below && pull.base.ref !== trunk ? targetOf(below, others, trunk) : pull.base.ref;
 }
 
 /** People's pull requests with their commits at hand, oldest first. Graft's own are left out. */

@@ -1,7 +1,10 @@
 import { z } from 'zod';
+import { isTransient, toFailure } from '../../core/errors.ts';
 import { sections } from '../../core/markdown.ts';
+import { ensureCheck } from '../../engine/checks.ts';
+import type { JobContext } from '../../engine/context.ts';
 import { defineJob } from '../../engine/job.ts';
-import { reply } from '../../engine/reply.ts';
+import { renderFailure, reply } from '../../engine/reply.ts';
 import { renderSync } from './render.ts';
 import { sync, syncFailed } from './sync.ts';
 
@@ -24,6 +27,10 @@ export const syncJob = defineJob({
       mirrors,
       mirrorToken: process.env.GRAFT_MIRROR_TOKEN,
       author: await forge.users.botIdentity(),
+    }).catch(async (error: unknown) => {
+      if (!request.askedBy && (context.lastAttempt || !isTransient(error)))
+        await showFailure(context, error);
+      throw error;
     });
     const markdown = sections(
       renderSync(result),
@@ -35,3 +42,14 @@ export const syncJob = defineJob({
     context.report({ name: 'reply', markdown, failed: syncFailed(result) });
   },
 });
+
+/** A push has no thread to answer in. */
+async function showFailure(context: JobContext, error: unknown): Promise<void> {
+  await ensureCheck(context, {
+    name: 'Graft sync',
+    sha: context.defaultHead,
+    conclusion: 'failure',
+    title: 'The staging branch was not updated',
+    summary: renderFailure(toFailure(error)),
+  });
+}

@@ -47,6 +47,10 @@ export class Tester {
     const failure = await this.#failureAt(step.commit);
     if (!failure) return { status: 'passed', command: this.#command };
     const before = await this.#failureAt(step.onto);
+    if (failure.command !== this.#command && before?.command === failure.command) {
+      const reason = `The set-up, \`${failure.command}\`, fails with or without this change.`;
+      return { status: 'not-run', reason };
+    }
     const touched = (await listChanges(this.#repo, step.onto, step.commit)).map(({ path }) => path);
     const known = [...touched, ...(await this.#failingFiles(step.onto, before))];
     const failing = await this.#failingFiles(step.commit, failure);
