@@ -1,39 +1,39 @@
 import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { adopt, noWorkshop } from '../src/adopt/adopt.ts';
 import { defaultConfig } from '../src/config/load.ts';
-import { shortSha, splitLines } from '../src/core/text.ts';
+import { shortSha } from '../src/core/text.ts';
 import { mergeTrees } from '../src/git/merge.ts';
 import { Repository } from '../src/git/repository.ts';
 import { resolveCommit } from '../src/git/revisions.ts';
 import { checkRegressions } from '../src/regress/check.ts';
 import { isAlarm } from '../src/regress/summary.ts';
 import { scratchFolder } from '../test/support/scratch.ts';
-import { type Judgement, judge, type SilentRevert } from './adopt/judge.ts';
+import { type Judgement, judge } from './adopt/judge.ts';
+import { cloneOf, readCases } from './support/cases.ts';
 
-const [data, clones, only = ''] = process.argv.slice(2);
-if (!data || !clones) {
-  console.error('Usage: npm run bench -- adopt DATA CLONES [SHA]');
-  console.error('DATA holds reverts/commits.jsonl, and CLONES holds OWNER+NAME/repo for each.');
+const [clones, only = ''] = process.argv.slice(2);
+if (!clones) {
+  console.error(
+    'Usage: npm run bench -- adopt CLONES [SHA], with a clone OWNER+NAME of each repository',
+  );
   process.exit(2);
 }
 
 const config = defaultConfig();
 const lead = { name: 'Maintainer', email: 'maintainer@example.com' };
-const reverts = splitLines(readFileSync(join(data, 'reverts/commits.jsonl'), 'utf8'))
-  .map((line): SilentRevert & { label: string } => JSON.parse(line))
-  .filter(({ label, commit }) => label === 'silent' && commit.startsWith(only));
+const reverts = readCases(new URL('reverts/commits.jsonl', import.meta.url)).filter(
+  ({ label, commit }) => label === 'silent' && commit.startsWith(only),
+);
 
 const results: Array<Record<'adopted' | 'picked', Judgement>> = [];
 for (const revert of reverts) {
-  const repo = borrow(join(clones, revert.repo.replace('/', '+'), 'repo'));
+  const repo = borrow(cloneOf(clones, revert.repo));
   const head = revert.commit;
   const base = await resolveCommit(repo, `${head}^`);
   const { findings } = await checkRegressions(repo, { base, head, settings: config.regress });
   const undone = findings.filter(isAlarm).flatMap(({ undoes }) => undoes);
   const name = `${revert.repo} ${shortSha(head)}`;
-  if (!revert.victims.some((victim) => undone.includes(victim))) {
+  if (!revert.victims?.some((victim) => undone.includes(victim))) {
     console.log(`${name}: not named`);
     continue;
   }

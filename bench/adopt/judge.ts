@@ -1,15 +1,7 @@
 import { execFileSync } from 'node:child_process';
+import type { Case } from '../support/cases.ts';
 
 // Plain git and counts of lines. Nothing here comes from the code that finds or restores a revert.
-
-export interface SilentRevert {
-  repo: string;
-  commit: string;
-  victims: string[];
-  /** The commit with which the project later put the work back. */
-  repair: string;
-  files: string[];
-}
 
 export interface Judgement {
   /** Lines of the victims that the commit dropped or revived, and how many are right in the result. */
@@ -24,12 +16,15 @@ export interface Judgement {
 
 /** How many more times each line occurs after a change than before, by `PATH\0LINE`. */
 type Delta = Map<string, number>;
+type Git = (args: string[], input?: string) => string;
 
-export function judge(gitDir: string, revert: SilentRevert, result: string): Judgement {
-  const { commit, victims, repair, files } = revert;
+const SUBMODULE = '160000';
+
+export function judge(gitDir: string, revert: Case, result: string): Judgement {
+  const { commit, victims = [], repair, files = [] } = revert;
   const contributed = deltaOf(gitDir, `${commit}^`, commit);
   const corrected = deltaOf(gitDir, commit, result);
-  const byProject = deltaOf(gitDir, `${repair}^`, repair);
+  const byProject = deltaOf(gitDir, `${repair}^`, `${repair}`);
   // Victims are matched by text alone, since their file may have moved since.
   const theirs = new Set<string>();
   for (const victim of victims) {
@@ -67,42 +62,53 @@ const textOf = (key: string): string => key.slice(key.indexOf('\0') + 1);
 
 /** Indentation is ignored, and so are lines with no letter or digit, which belong to nobody. */
 function deltaOf(gitDir: string, from: string, to: string): Delta {
-  const git = (...args: string[]): string =>
+  const git: Git = (args, input) =>
     execFileSync('git', ['--git-dir', gitDir, '-c', 'core.quotePath=false', ...args], {
+      input,
       encoding: 'utf8',
       maxBuffer: 2 ** 30,
-      stdio: 'pipe',
     });
-  const absent = [
-    ...git('diff-tree', '-r', '--no-abbrev', from, to).matchAll(
-      /^:\d+ (\d+) (\w+) (\w+) \w+\t(.*)$/gm,
-    ),
-  ];
-  const sizes = execFileSync('git', ['--git-dir', gitDir, 'cat-file', '--batch-check'], {
-    input: absent.flatMap(([, , before, after]) => [before, after]).join('\n'),
-    encoding: 'utf8',
-    maxBuffer: 2 ** 30,
-  });
-  // Stored clones may lack very large files.
-  const excluded = absent
-    .filter(
-      ([, mode, ...oids]) =>
-        mode !== '160000' &&
-        oids.slice(0, 2).some((oid) => /[^0]/.test(oid) && sizes.includes(`${oid} missing`)),
-    )
-    .map((match) => `:(exclude,literal)${match[4]}`);
-  const patch = git('diff-tree', '-r', '-p', '-U0', '-M', from, to, '--', ...excluded);
   const delta: Delta = new Map();
-  for (const file of patch.split(/^diff --git /m)) {
-    const path = /^.* b\/(.*)/.exec(file)?.[1];
-    const hunks = file.slice(Math.max(0, file.indexOf('\n@@')));
-    for (const [, sign, text = ''] of file.includes('\n@@')
-      ? hunks.matchAll(/^([+-])(.*)$/gm)
-      : []) {
-      const key = `${path}\0${text.trim()}`;
-      if (/[\p{L}\p{N}]/u.test(text))
-        delta.set(key, (delta.get(key) ?? 0) + (sign === '+' ? 1 : -1));
+  const add = (path: string, text: string, change: number): void => {
+    const key = `${path}\0${text.trim()}`;
+    if (/[\p{L}\p{N}]/u.test(text)) delta.set(key, (delta.get(key) ?? 0) + change);
+  };
+  const changes = changesOf(git, from, to);
+  // A submodule that moves changes no line, so its place counts as one.
+  for (const { path, modes } of changes) {
+    add(path, `submodule ${path}`, Number(modes[1] === SUBMODULE) - Number(modes[0] === SUBMODULE));
+  }
+  const excluded = changes
+    .filter(({ absent }) => absent)
+    .map(({ path }) => `:(exclude,literal)${path}`);
+  const patch = git(['diff-tree', '-r', '-p', '-U0', '-M', from, to, '--', ...excluded]);
+  for (const file of patch.split(/^diff --git /m).filter((text) => text.includes('\n@@'))) {
+    const path = /^.* b\/(.*)/.exec(file)?.[1] ?? '';
+    for (const [, sign, text = ''] of file.slice(file.indexOf('\n@@')).matchAll(/^([+-])(.*)$/gm)) {
+      add(path, text, sign === '+' ? 1 : -1);
     }
   }
   return new Map([...delta].filter(([, change]) => change !== 0));
+}
+
+/** `absent` marks the very large files that a stored clone may lack. */
+function changesOf(git: Git, from: string, to: string) {
+  const records = git(['diff-tree', '-r', from, to]).matchAll(
+    /^:(\d+) (\d+) (\w+) (\w+) \w+\t(.*)$/gm,
+  );
+  const changes = [...records].map(([, oldMode, newMode, before = '', after = '', path = '']) => {
+    const modes = [oldMode, newMode];
+    const blobs = [before, after].filter(
+      (oid, side) => /[^0]/.test(oid) && modes[side] !== SUBMODULE,
+    );
+    return { path, modes, blobs };
+  });
+  const sizes = git(
+    ['cat-file', '--batch-check'],
+    changes.flatMap(({ blobs }) => blobs).join('\n'),
+  );
+  return changes.map((change) => ({
+    ...change,
+    absent: change.blobs.some((oid) => sizes.includes(`${oid} missing`)),
+  }));
 }

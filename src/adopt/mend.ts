@@ -1,8 +1,10 @@
 import type { Config } from '../config/load.ts';
 import { uniqueBy } from '../core/collections.ts';
 import type { Finding, Gap } from '../core/finding.ts';
+import { listSome } from '../core/text.ts';
 import type { Repository } from '../git/repository.ts';
 import { checkRegressions } from '../regress/check.ts';
+import { nameOf } from '../regress/finding.ts';
 import { restore } from '../regress/restore.ts';
 import { isAlarm } from '../regress/summary.ts';
 import type { RegressionFinding, RegressionResult } from '../regress/types.ts';
@@ -45,7 +47,7 @@ export async function mend(mending: Mending, from: string): Promise<Mended> {
   }
   return {
     tree,
-    restored: uniqueBy(restored, ({ id }) => id).map(bare),
+    restored: uniqueBy(restored, ({ id }) => id).map(asRestored),
     remaining: result.findings.filter(isAlarm).map(bare),
     waived: waived.map(bare),
     unchecked: result.unchecked,
@@ -62,6 +64,14 @@ async function check(
   const steps = picked.credited.map((commit) => ({ commit, tree }));
   const subject = isHead ? head : await replay(repo, onto, steps);
   return checkRegressions(repo, { base: onto, head: subject, settings, description, waived });
+}
+
+function asRestored(finding: RegressionFinding): Finding {
+  const work = listSome(finding.victims.map(nameOf), 3);
+  return {
+    ...bare(finding),
+    message: `Restored the work of ${work}, which would have been undone.`,
+  };
 }
 
 function bare({ id, rule, severity, message, path, line, undoes }: RegressionFinding): Finding {

@@ -74,7 +74,7 @@ export function findingsOf({ remaining, restored }: Part): Array<Finding & { res
     ...restored.map((finding) => ({
       ...finding,
       severity: 'consider' as const,
-      message: `Restored. As contributed: ${finding.message}`,
+
       restored: true as const,
     })),
   ];

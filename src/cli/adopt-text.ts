@@ -43,7 +43,7 @@ function formatPart(part: Part): string {
   const blocks = [
     stripControls(facts.join('\n')),
     titled('Test output', tests.status === 'failed' ? [tests.excerpt] : []),
-    titled('Restored', restored.map(formatLine)),
+    ...restored.map((finding) => stripControls(formatLine(finding))),
     titled(
       'Adapted',
       adapted.map(({ finding, explanation }) => formatLine({ ...finding, message: explanation })),

@@ -50,7 +50,9 @@ describe('adopting on GitHub', () => {
       `Co-authored-by: ${world.contributor.author}`,
       lead,
     ]);
-    expect(integration.body).toMatch(/Restored `checkout.js[\s\S]*Tests have not run/);
+    expect(integration.body).toMatch(
+      /`checkout.js:2`: Restored the work of.*Count quantities[\s\S]*Tests have not run/,
+    );
     const input = /```diff\n([\s\S]*?\n)```/.exec(integration.body.replace(/^ {2}/gm, ''))?.[1];
     execFileSync('git', ['apply', '--check'], { cwd: world.repo.dir, input });
     expect(commentsSaying(world, pull, /Thank you, contributor.*#2/)).toHaveLength(1);

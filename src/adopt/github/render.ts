@@ -1,3 +1,4 @@
+import { unique } from '../../core/collections.ts';
 import { type Finding, locationOf } from '../../core/finding.ts';
 import {
   bullets,
@@ -39,27 +40,30 @@ export function renderIntegration(
   { lessons, notice }: { lessons: Lessons | undefined; notice: string | undefined },
 ): string {
   const names = parts.filter(hasCommit).map(({ name }) => name);
+  // A squash makes the opener its author, so here the author is a co-author too.
+  const trailers = unique(
+    parts.flatMap(({ people, attestations }) => [...attestations, ...people.map(coAuthorTrailer)]),
+  );
   const body = sections(
     `This lands ${names.join(', ')} on a fresh branch from ${shortSha(base)}.`,
     notice,
     ...parts.map(renderPart),
-    lessons &&
-      sections(
-        '## Lessons for the contributor guide',
-        // Inside a list the patch is indented, so git does not take it for the end of the message.
-        bullets([
-          ...lessons.lines.map(prose),
-          details('As a patch for git apply', fence(lessons.patch, 'diff')),
-        ]),
-      ),
-    "If you squash, keep these lines at the end of the commit's message:",
+    lessons && renderLessons(lessons),
+    "If you squash, end the commit's message with the lines below.",
+    // Rendered as text, an address loses the brackets without which it credits nobody.
+    details('To copy', fence(trailers.join('\n'))),
   );
-  // A squash makes the opener its author, so here the author is a co-author too.
-  const trailers = parts.flatMap(({ people, attestations }) => [
-    ...attestations,
-    ...people.map(coAuthorTrailer),
-  ]);
   return bodyWithTrailers(body, trailers);
+}
+
+function renderLessons({ lines, patch }: Lessons): string {
+  // Markdown drops this indentation. Without it, git takes the patch for the end of the message.
+  const indented = fence(patch, 'diff').replace(/^/gm, '  ');
+  return sections(
+    '## Lessons for the contributor guide',
+    bullets(lines.map(prose)),
+    details('As a patch for git apply', indented),
+  );
 }
 
 function renderPart(part: Part): string {
@@ -68,7 +72,7 @@ function renderPart(part: Part): string {
     .slice(0, MAX_COMMITS_LISTED)
     .map(({ sha, subject }) => `${shortSha(sha)} ${plain(subject)}`);
   const changes = [
-    ...restored.map((finding) => `Restored ${renderFinding(finding)}`),
+    ...restored.map(renderFinding),
     ...adapted.map(
       ({ finding, explanation }) => `${renderFinding(finding)}\nThe model: ${prose(explanation)}`,
     ),
