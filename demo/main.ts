@@ -2,10 +2,11 @@ import { Argument, program } from 'commander';
 import { EXIT, printFailure } from '../src/cli/output.ts';
 import { Stage } from '../test/support/world/stage.ts';
 import type { Scene } from './scene.ts';
+import { adoptScene } from './scenes/adopt.ts';
 import { reviewScene } from './scenes/review.ts';
 import { Screen } from './screen.ts';
 
-const SCENES: readonly Scene[] = [reviewScene];
+const SCENES: readonly Scene[] = [reviewScene, adoptScene];
 
 async function play(names: string[], { save }: { save?: string }): Promise<void> {
   const screen = new Screen(save);

@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { colours } from '../src/cli/output.ts';
 import { withoutMarker } from '../src/forge/marker.ts';
 import type { CheckRecord } from '../test/support/github/records.ts';
-import { renderMarkdown, wrap } from './terminal.ts';
+import type { RepositoryView } from '../test/support/world/view.ts';
+import { closeFolds, colourDiff, renderMarkdown, wrap } from './terminal.ts';
 
 const WIDTH = Math.min(process.stdout.columns || 100, 100);
 
@@ -37,14 +38,22 @@ export class Screen {
     this.say(lines.join('\n'));
   }
 
-  /** Something that Graft posted. It is saved as `NAME.md`. */
-  post(name: string, caption: string, body: string): void {
+  /** Something that Graft posted. It is saved, whole, as `NAME.md`. */
+  post(name: string, caption: string, body: string, { unfold = false } = {}): void {
     const markdown = withoutMarker(body);
     if (this.#saveFolder) writeFileSync(join(this.#saveFolder, `${name}.md`), `${markdown}\n`);
-    this.box(caption, renderMarkdown(markdown, WIDTH - 2));
+    this.#box(caption, renderMarkdown(unfold ? markdown : closeFolds(markdown), WIDTH - 2));
   }
 
-  box(caption: string, text: string): void {
+  /** The tip of a branch that Graft pushed. */
+  commit(view: RepositoryView, branch: string): void {
+    const message = view.git('log', '-1', '--format=Author: %an <%ae>%n%n%B', branch);
+    const patch = view.git('diff', '--unified=1', `${branch}^`, branch);
+    const hunks = patch.replace(/^(diff --git|index|new file|---) .*\n/gm, '');
+    this.#box(`the commit on ${branch}`, `${message}\n\n${colourDiff(hunks)}`);
+  }
+
+  #box(caption: string, text: string): void {
     const lines = text.split('\n').map((line) => `${colours.dim('│')} ${line}`.trimEnd());
     console.log([colours.dim(`╭─ ${caption}`), ...lines, colours.dim('╰─'), ''].join('\n'));
   }

@@ -6,11 +6,6 @@ import { gfm } from 'micromark-extension-gfm';
 import { colours, indent } from '../src/cli/output.ts';
 import { stripControls } from '../src/core/text.ts';
 
-const DIFF_COLOURS: Record<string, (line: string) => string> = {
-  '+': colours.green,
-  '-': colours.red,
-};
-
 /** GitHub's Markdown as text for a terminal, with folded sections opened. */
 export function renderMarkdown(markdown: string, width: number): string {
   const tree = fromMarkdown(stripControls(markdown), {
@@ -18,6 +13,11 @@ export function renderMarkdown(markdown: string, width: number): string {
     mdastExtensions: [gfmFromMarkdown()],
   });
   return blocks(tree.children, width).join('\n\n');
+}
+
+/** Leaves only the title of each folded section, as GitHub first shows it. */
+export function closeFolds(markdown: string): string {
+  return markdown.replace(/<details>\s*<summary>(.*?)<\/summary>.*?<\/details>/gs, '▸ $1');
 }
 
 function blocks(nodes: readonly RootContent[], width: number): string[] {
@@ -37,7 +37,7 @@ function block(node: RootContent, width: number): string {
     case 'blockquote':
       return indent(blocks(node.children, width - 2).join('\n'));
     case 'code':
-      return indent(node.value.replace(/^.+/gm, (line) => colourOf(line, node.lang)(line)));
+      return indent(node.lang === 'diff' ? colourDiff(node.value) : node.value);
     case 'html':
       return wrap(withoutTags(node.value.replace('<summary>', '▾ ')), width);
     default:
@@ -45,8 +45,8 @@ function block(node: RootContent, width: number): string {
   }
 }
 
-function colourOf(line: string, language: string | null | undefined): (line: string) => string {
-  return (language === 'diff' && DIFF_COLOURS[line.charAt(0)]) || String;
+export function colourDiff(diff: string): string {
+  return diff.replace(/^[+-].*/gm, (line) => colours[line.startsWith('+') ? 'green' : 'red'](line));
 }
 
 function list({ children, ordered }: List, width: number): string {

@@ -77,7 +77,9 @@ export const reviewScene: Scene = {
     await world.settle();
 
     const summary = expected(world.comments(pull)[0], 'post a review');
-    screen.post('review', `${summary.author} commented on #${pull.number}`, summary.body);
+    screen.post('review', `${summary.author} commented on #${pull.number}`, summary.body, {
+      unfold: true,
+    });
     for (const [index, { path, line, comments }] of world.threads(pull).entries()) {
       const { author, body } = expected(comments[0], 'write in its thread');
       screen.post(`review-line-${index + 1}`, `${author} on ${path}:${line}`, body);

@@ -29,6 +29,9 @@ it('plays every scene with no key, and saves the posts', async () => {
   expect(story).toContain('ANTHROPIC_API_KEY is not set');
   expect(story).toContain('graft[bot] on src/discounts.js:1 Must change');
   expect(story).toContain('✗ Graft review');
+  expect(story).toMatch(/Graft regressions: \d+ .*silent revert/);
+  expect(story).toMatch(/Author: Contributor .* Co-authored-by: Maintainer/);
+  expect(story).toContain('#1 is now closed');
   expect(story).not.toMatch(/ghp_\w{36}|<!--|<details>/);
   expect(readFileSync(join(folder, 'review.md'), 'utf8')).toMatch(/^#+ Graft review/);
 });
