@@ -8,7 +8,7 @@ import { implementJob } from './issue/implement-job.ts';
 import { implementTask } from './issue/implement-task.ts';
 import { answerJob, planJob } from './issue/plan-job.ts';
 import { readBoxes } from './issue/render-comment.ts';
-import { issueOfKey, keyOfBranch } from './issue/state.ts';
+import { issueOfKey, keyOfBranch, LABELS } from './issue/state.ts';
 import { branchJob, editJob, pushJob, tickJob, tickOrders } from './issue/track-jobs.ts';
 import { citedTasks } from './plan.ts';
 
@@ -47,9 +47,9 @@ export const plan: Capability = {
 
 function onLabel({ action, label, thread }: LabelEvent): Order[] {
   if (action !== 'labeled' || thread.isPull) return [];
-  if (label === 'graft:implement') return [implementJob.order({ allow: [], guidance: '' })];
-  if (label !== 'graft:plan' && label !== 'graft:quick') return [];
-  return [planJob.order({ quick: label === 'graft:quick', flags: {}, text: '' })];
+  if (label === LABELS.implement) return [implementJob.order({ allow: [], guidance: '' })];
+  if (label !== LABELS.plan && label !== LABELS.quick) return [];
+  return [planJob.order({ quick: label === LABELS.quick, flags: {}, text: '' })];
 }
 
 function onComment({

@@ -144,7 +144,7 @@ describeWithSandbox('carrying out a plan', () => {
     ],
     [
       "breaks the project's own test",
-      { ...SOLUTIONS.tax, 'test/price.test.js': testOf('price', 'price({ cents: 250 })', '3') },
+      { ...SOLUTIONS.tax, 'test/price.test.js': `${SHOP['test/price.test.js']}assert.fail();\n` },
       '`node test/price.test.js` fails',
     ],
     [

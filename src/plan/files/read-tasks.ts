@@ -21,6 +21,11 @@ const CHECKPOINT_PARTS = [
   'instructions',
   'how-to-verify',
 ];
+export const KNOWN_CHILDREN = [
+  ...['name', 'title', 'files', 'read_first', 'requirements', 'requirement', 'depends_on'],
+  ...['behavior', 'action', 'implementation', 'verify', 'verification'],
+  ...['done', 'acceptance_criteria', 'resume-signal', ...CHECKPOINT_PARTS],
+];
 const PROGRAM =
   /^(?:[A-Z_]+=\S+ )*(?:\.\/\S+|!|\[|bash|bun|bundle|cargo|cd|cmake|composer|ctest|deno|diff|dotnet|eslint|go|gradle|grep|jest|just|make|mix|mvn|mypy|node|npm|npx|php|pnpm|poetry|pytest|python3?|rake|rg|rspec|ruby|ruff|sh|swift|test|tox|tsc|uv|vitest|yarn)(?: |$)/;
 

@@ -81,7 +81,9 @@ export function readRoadmap(text: string): Roadmap {
     phase.successCriteria = bulletsOf(
       /\*\*Success Criteria.*\n+((?:[ \t]*(?:\d+\.|-) .*\n?)+)/i.exec(body)?.[1] ?? '',
     );
-    phase.done ||= boxes.length > 0 && !boxes.some((box) => box.includes('[ ]'));
+    // A phase with a box of its own is done when that says so: its plans may have left gaps.
+    if (phase.line === line)
+      phase.done = boxes.length > 0 && !boxes.some((box) => box.includes('[ ]'));
   }
   const named = findSection(text, CURRENT_MILESTONE)?.title.replace(CURRENT_MILESTONE, '').trim();
   const inProgress = /^- .*?\*\*(v\d[^*]*)\*\*.*in progress/im.exec(text)?.[1];

@@ -3,9 +3,9 @@ import { unique } from '../../core/collections.ts';
 import { sections } from '../../core/markdown.ts';
 import { oneLine } from '../../core/text.ts';
 import { isCheckpoint, type MustHaves, type Plan, type PlanTask } from '../plan.ts';
-import { type Fields, readFrontmatter, withFrontmatter } from './frontmatter.ts';
+import { type Fields, withFrontmatter } from './frontmatter.ts';
 import { type Dialect, isQuickPath, summaryPathOf } from './layout.ts';
-import { mergeIntoPlan } from './merge-plan.ts';
+import { mergeIntoPlan, type TaskParts, unknownTaskParts } from './merge-plan.ts';
 import { renderRequirement } from './requirements.ts';
 import { escapeText } from './tags.ts';
 
@@ -43,14 +43,13 @@ export function renderPlan(plan: Plan, options: PlanFileOptions): string {
     must_haves: mustHaveFields(plan.mustHaves),
     graft_key: plan.key,
   };
+  const extras = unknownTaskParts(path, replacing ?? '');
   const blocks = {
     objective: escapeText(plan.goal),
-    tasks: `\n${plan.tasks.map((task) => renderTask(task, options.dialect)).join('\n\n')}\n`,
+    tasks: `\n${plan.tasks.map((task) => renderTask(task, options.dialect, extras.get(task.id))).join('\n\n')}\n`,
     success_criteria: escapeText(plan.requirements.map(renderRequirement).join('\n')),
   };
-  if (replacing !== undefined && readFrontmatter(replacing).present) {
-    return mergeIntoPlan(replacing, content, blocks);
-  }
+  if (replacing !== undefined) return mergeIntoPlan(replacing, { placement, content }, blocks);
   const body = {
     objective: blocks.objective,
     context: '@.planning/STATE.md',
@@ -62,10 +61,7 @@ export function renderPlan(plan: Plan, options: PlanFileOptions): string {
     output: `After completion, create \`${summaryPathOf(path)}\``,
   };
   const elements = Object.entries(body).map(([tag, text]) => `<${tag}>\n${text}\n</${tag}>`);
-  return withFrontmatter(
-    { ...placement, ...content },
-    sections(replacing?.replace(/^(?=.)/gm, '> '), ...elements),
-  );
+  return withFrontmatter({ ...placement, ...content }, sections(...elements));
 }
 
 function mustHaveFields({ truths, artifacts, keyLinks }: MustHaves): Fields {
@@ -83,7 +79,7 @@ function mustHaveFields({ truths, artifacts, keyLinks }: MustHaves): Fields {
   };
 }
 
-function renderTask(task: PlanTask, dialect: Dialect): string {
+function renderTask(task: PlanTask, dialect: Dialect, extras?: TaskParts): string {
   const paths = (list: readonly string[]): string =>
     list.map((path) => (/[\s,]/.test(path) ? `\`${path}\`` : path)).join(', ');
   const children = {
@@ -97,10 +93,11 @@ function renderTask(task: PlanTask, dialect: Dialect): string {
   };
   const command = task.validation && `\n    ${element('automated', task.validation, '    ')}\n  `;
   return [
-    `<task type="${task.type}" id="${task.id}"${task.testFirst ? ' tdd="true"' : ''}>`,
+    `<task type="${task.type}" id="${task.id}"${task.testFirst ? ' tdd="true"' : ''}${extras?.attributes ?? ''}>`,
     ...Object.entries(children).map(([tag, text]) => `  ${element(tag, text)}`),
     `  <verify>${command}</verify>`,
     `  ${element('done', task.done)}`,
+    ...(extras?.children ?? []),
     '</task>',
   ].join('\n');
 }

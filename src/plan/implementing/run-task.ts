@@ -4,7 +4,8 @@ import { explain, hasCode } from '../../core/errors.ts';
 import { isLockFile, isTest } from '../../core/file-kinds.ts';
 import { sections } from '../../core/markdown.ts';
 import { listSome, trimMiddle } from '../../core/text.ts';
-import { type FileChange, listChanges } from '../../git/diff.ts';
+import { type FileDiff, readDiff } from '../../git/diff.ts';
+import { removedLines } from '../../git/hunks.ts';
 import { treeOf } from '../../git/revisions.ts';
 import { writeCommit } from '../../git/write.ts';
 import type { Workspace } from '../../workspace/types.ts';
@@ -35,6 +36,7 @@ type Attempt =
 /** Bounds a task whose every attempt fails in a new way. */
 const MAX_ATTEMPTS = 5;
 const MAX_OUTPUT_CHARACTERS = 3000;
+const IMPORT = /^\s*(import|from|use|using)\b|\brequire\(|^\s*$/;
 
 /** Ends with the task landed, stopped, or left for the next wave. */
 export async function runTask(crew: Crew, run: TaskRun): Promise<void> {
@@ -101,7 +103,7 @@ async function work(
 
     const tree = await workspace.snapshot();
     const commit = await writeCommit(repo, { tree, parents: [parent], message: task.name, author });
-    const strays = strayPaths(task, await listChanges(repo, parent, commit));
+    const strays = strayPaths(task, await readDiff(repo, parent, commit, { renames: false }));
     if (strays.length > 0 && !assignment.allow.includes(task.id)) {
       return {
         stop: {
@@ -128,13 +130,15 @@ async function work(
   }
 }
 
-/** Changes that the plan does not provide for. Any task may add to the tests. */
-function strayPaths({ files }: PlanTask, changes: readonly FileChange[]): string[] {
+/** Changes that the plan does not provide for. Any task may add to the tests, but not take away. */
+function strayPaths({ files }: PlanTask, diffs: readonly FileDiff[]): string[] {
   if (files.length === 0) return [];
-  return changes
+  const isIncidental = (diff: FileDiff): boolean =>
+    isLockFile(diff.path) ||
+    (isTest(diff.path) && removedLines(diff).every(({ text }) => IMPORT.test(text)));
+  return diffs
     .filter(
-      ({ path, status }) =>
-        !covers(files, path) && (status === 'deleted' || !(isTest(path) || isLockFile(path))),
+      (diff) => !covers(files, diff.path) && (diff.status === 'deleted' || !isIncidental(diff)),
     )
     .map(({ path }) => path);
 }

@@ -27,6 +27,7 @@ import {
   digestOfIssue,
   freshState,
   isClosed,
+  LABELS,
   nextKey,
   type PlanState,
   tickedIds,
@@ -103,6 +104,9 @@ async function planIssue(context: JobContext, before: PlanState): Promise<void> 
   const issue = await context.forge.issues.get(threadOf(context));
   const agent = before.ask.flags.checklist ? undefined : await context.agent();
   if (!agent && before.ask.quick) throw noModel('Quick work');
+  // The Action hears of answers and edits only on an issue that has one of Graft's labels.
+  const label = before.ask.quick ? LABELS.quick : LABELS.plan;
+  if (!issue.labels.includes(label)) await context.forge.issues.addLabels(issue.number, [label]);
   const planned = agent
     ? await planWithModel(context, agent, issue, before)
     : await planFromChecklist(context, issue, before);

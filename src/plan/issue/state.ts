@@ -9,6 +9,8 @@ import { exchangeSchema } from '../planning/make-plan.ts';
 import { planFlagsSchema } from '../planning/options.ts';
 import { NO_USAGE, usageSchema } from '../usage.ts';
 
+export const LABELS = { plan: 'graft:plan', implement: 'graft:implement', quick: 'graft:quick' };
+
 /** What someone asked of the planner. It is kept while questions wait for their answers. */
 export const askSchema = z.object({
   quick: z.boolean(),
