@@ -6,7 +6,7 @@ import { unique } from '../core/collections.ts';
 
 const texts = z.array(z.string());
 
-export const taskSchema = z.object({
+const taskSchema = z.object({
   /** What a commit cites to tick it, such as `T12.3`. */
   id: z.string(),
   name: z.string(),

@@ -135,6 +135,10 @@ describe('recording a plan', () => {
     });
     expect(project.requirements[0].done).toBe(false);
     expect(project.roadmap.phases[0].done).toBe(false);
+
+    const sibling = path.replace('01-01', '01-02');
+    await applyEdits(root, [{ path: sibling, content: planText() }]);
+    expect((await complete(root, sibling)).phases[0].verification.status).toBe('gaps_found');
   });
 
   it("follows Kata's layout and a file's line endings", async () => {

@@ -55,8 +55,8 @@ export async function implementPlans(
   const work: LocalWork[] = [];
   for (const one of located) {
     assertReadable(one.given, one.file.problems);
-    // What the base holds a summary of was merged, perhaps as a squash that cites no task.
-    if (await isCarriedOut(start.repo, start.base, one.file.path)) continue;
+    // A plan that is named alone is verified again, unless it has been merged.
+    if (await isCarriedOut(repo, located.length > 1 ? tip : start.base, one.file.path)) continue;
     await assertPrerequisites(cli, one, located, (path) => isCarriedOut(repo, tip, path));
     const plan = await withSurroundings(one.files, one.file.path, one.file.plan);
     work.push({ file: one.file, plan, branch, verify: true, ...answersOf(options) });

@@ -2,7 +2,7 @@ import { parseDocument, stringify } from 'yaml';
 import { GraftError, messageOf } from '../../core/errors.ts';
 
 /** The value of `graft_format` in the files that Graft writes. */
-export const FORMAT_VERSION = 1;
+const FORMAT_VERSION = 1;
 
 /** Something wrong in a file, with a 1-based line. */
 export interface Problem {

@@ -7,7 +7,7 @@ export const PLANNING = '.planning';
 export const ROADMAP = `${PLANNING}/ROADMAP.md`;
 export const REQUIREMENTS = `${PLANNING}/REQUIREMENTS.md`;
 export const STATE = `${PLANNING}/STATE.md`;
-export const PHASES = `${PLANNING}/phases`;
+const PHASES = `${PLANNING}/phases`;
 export const QUICK = `${PLANNING}/quick`;
 export const MILESTONES = `${PLANNING}/milestones`;
 

@@ -23,10 +23,11 @@ import {
 import { ensurePhase } from './milestone.ts';
 import { readPlanRecords } from './project.ts';
 import { type Draft, type ProjectFiles, textOf } from './project-files.ts';
-import { readPlan } from './read-plan.ts';
+import { type PlanFile, readPlan } from './read-plan.ts';
 import {
   addDecisions,
   emptyContext,
+  gapsOfOthers,
   type Note,
   readContext,
   renderSummary,
@@ -175,47 +176,64 @@ export async function recordCompletion(
   { path, commits, notes, checks, now }: Completion,
 ): Promise<void> {
   const identity = identityOf(path);
+  const { id, fields } = readPlan(path, (await textOf(draft, path)) ?? '');
   const complete = statusOf(checks ?? []) !== 'gaps_found';
-  const { id } = readPlan(path, '');
   const short = new Map([...commits].map(([task, sha]) => [task, shortSha(sha)]));
   draft.write(
     summaryPathOf(path),
     renderSummary({ identity, plan, commits: short, notes, complete, now }),
   );
+
+  // A phase has one report, and a plan that passes must not hide the gaps of another.
+  const report = phaseFilePath(path, 'VERIFICATION');
+  const otherGaps =
+    fields?.gap_closure === 'true' ? [] : gapsOfOthers((await textOf(draft, report)) ?? '', id);
   if (checks)
     draft.write(
-      phaseFilePath(path, 'VERIFICATION'),
-      renderVerification(identity.phase, plan, checks, now),
+      report,
+      renderVerification({ phase: identity.phase, planId: id, plan, checks, otherGaps, now }),
     );
-  const folder = posix.dirname(path);
+
   if (isQuickPath(path)) {
     const task = {
       id,
       title: plan.title,
-      folder: posix.basename(folder),
+      folder: posix.basename(posix.dirname(path)),
       commit: [...short.values()].at(-1) ?? '-',
     };
     await draft.update(STATE, (text) => recordQuickTask(text, task, now));
   }
+  await advancePhase(draft, { id, path, plan }, complete && otherGaps.length === 0, now);
+}
+
+async function advancePhase(
+  draft: Draft,
+  { id, path, plan }: Pick<PlanFile, 'id' | 'path'> & { plan: Plan },
+  gapless: boolean,
+  now: Date,
+): Promise<void> {
   const phase = phaseNumberOf(path);
   if (phase === undefined) return;
+  const folder = posix.dirname(path);
   const plans = await readPlanRecords(draft, folder);
-  const phaseDone = complete && plans.every(({ summary }) => summary);
+  const phaseDone = gapless && plans.every(({ summary }) => summary);
+  const status = phaseDone ? 'Phase complete' : 'In progress';
   await draft.update(ROADMAP, (text) =>
     setPlanBox(text, phase, { id, title: plan.title, done: true }),
   );
-  const status = phaseDone ? 'Phase complete' : complete ? 'In progress' : 'Gaps found';
   await draft.update(STATE, (text) =>
-    updateState(text, { plan: id, status, activity: `Completed ${id}` }, now),
-  );
-  const met = phaseDone ? plans.map(({ file }) => file.plan) : complete ? [plan] : [];
-  await draft.update(REQUIREMENTS, (text) =>
-    completeRequirements(
+    updateState(
       text,
-      met.flatMap(({ requirements }) => requirements.map((one) => one.id)),
+      { plan: id, status: gapless ? status : 'Gaps found', activity: `Completed ${id}` },
+      now,
     ),
   );
   if (!phaseDone) return;
+  // Several plans may serve one requirement, so it is met only with the whole phase.
+  const met = plans.flatMap(({ file }) =>
+    file.plan.requirements.map((requirement) => requirement.id),
+  );
+  await draft.update(REQUIREMENTS, (text) => completeRequirements(text, met));
   await draft.update(ROADMAP, (text) => completePhase(text, phase, plans.length, dayOf(now)));
   for (const file of await draft.list(folder)) await draft.move(file, completedFolder(file));
 }

@@ -138,24 +138,47 @@ export function readVerification(text: string): VerificationReport {
   return { status: status?.toLowerCase(), gaps, fields };
 }
 
-export function renderVerification(
-  phase: string,
-  plan: Plan,
-  checks: readonly Check[],
-  now: Date,
-): string {
+/** The gaps that a phase's report holds from other plans than this one. */
+export function gapsOfOthers(report: string, planId: string): Fields[] {
+  const gaps = asList(readFrontmatter(report).fields.gaps).map(
+    (gap) => asFields(gap) ?? { truth: gap },
+  );
+  return gaps.filter(({ plan }) => plan !== planId);
+}
+
+export interface VerificationFacts {
+  phase: string;
+  planId: string;
+  plan: Plan;
+  checks: readonly Check[];
+  otherGaps: readonly Fields[];
+  now: Date;
+}
+
+export function renderVerification({
+  phase,
+  planId,
+  plan,
+  checks,
+  otherGaps,
+  now,
+}: VerificationFacts): string {
   const having = (result: Check['result']): Check[] =>
     checks.filter((check) => check.result === result);
   const fields = {
     phase,
     verified: now.toISOString(),
-    status: statusOf(checks),
+    status: otherGaps.length > 0 ? 'gaps_found' : statusOf(checks),
     score: `${having('pass').length}/${checks.length} must-haves verified`,
-    gaps: having('fail').map(({ subject, detail }) => ({
-      truth: subject,
-      status: 'failed',
-      reason: detail,
-    })),
+    gaps: [
+      ...otherGaps,
+      ...having('fail').map(({ subject, detail }) => ({
+        truth: subject,
+        status: 'failed',
+        reason: detail,
+        plan: planId,
+      })),
+    ],
     human_verification: having('unknown').map(({ subject, detail }) => ({
       test: subject,
       why_human: detail,

@@ -40,7 +40,7 @@ export interface NewPhase {
 
 const PHASE_HEADING = /^[^\w]{0,4}Phase (\d+(?:\.\d+)*)\s*[:–—-]\s*(.*)$/;
 export const PHASE_BOX = /^\s*[-*] \[([ xX])\] [*~]{0,2}Phase (\d+(?:\.\d+)*):? *(.*)$/;
-export const CURRENT_MILESTONE = /^Current Milestone:/;
+const CURRENT_MILESTONE = /^Current Milestone:/;
 const PROGRESS = /^Progress/;
 
 export const EMPTY_ROADMAPS: Record<Dialect, string> = {

@@ -66,7 +66,7 @@ export function statusOfProject(project: Project): ProjectStatus {
   };
 }
 
-export function statusOfPlan({ file, summary }: PlanRecord): PlanStatus {
+function statusOfPlan({ file, summary }: PlanRecord): PlanStatus {
   return {
     id: file.id,
     path: file.path,

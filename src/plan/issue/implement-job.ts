@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { GraftError } from '../../core/errors.ts';
+import { GraftError, isTransient } from '../../core/errors.ts';
 import type { JobContext } from '../../engine/context.ts';
 import { defineJob } from '../../engine/job.ts';
 import { activeRuns } from '../../engine/workspace-task.ts';
@@ -91,7 +91,8 @@ export async function startWork(
       verify: !state.ask.quick || isValidated(state.ask.flags),
     });
   } catch (error) {
-    await saveState(context, current);
+    // The run may have started all the same, and the next attempt will look for it.
+    if (!isTransient(error) || context.lastAttempt) await saveState(context, current);
     throw error;
   }
 }

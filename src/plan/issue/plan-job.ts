@@ -169,7 +169,9 @@ async function planWithModel(
     discussion: state.discussion,
     previous: state.plan && { plan: state.plan, done: tickedIds(state) },
     feedback: recipe ? undefined : text,
-    gaps: flags.gaps ? gapsIn(state.checks ?? []) : undefined,
+    gaps: flags.gaps
+      ? { found: gapsIn(state.checks ?? []), mustHaves: state.plan?.mustHaves }
+      : undefined,
   };
   const result = await makePlan(
     tools,

@@ -63,7 +63,8 @@ export async function publishWave(
     await saveState(context, await deliver(context, next, state, standing, result?.truths));
     return undefined;
   }
-  await saveState(context, { ...state, stage: goesOn ? 'working' : 'waiting' });
+  const stage = goesOn ? 'working' : 'waiting';
+  await saveState(context, approved ? { ...state, stage } : state);
   const news = sections(
     renderStops(stops),
     failure && failure.code !== 'cancelled' && renderInterruption(failure),

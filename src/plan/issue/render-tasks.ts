@@ -59,7 +59,7 @@ export function renderGraph(waves: ReadonlyArray<readonly PlanTask[]>): string {
   return fence(lines.join('\n'), 'mermaid');
 }
 
-export const STOP_TITLES: Record<Stop['reason'], string> = {
+const STOP_TITLES: Record<Stop['reason'], string> = {
   checkpoint: 'is a checkpoint for a person',
   'needs-context': 'needs an answer',
   blocked: 'is blocked',

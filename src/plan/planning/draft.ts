@@ -1,8 +1,15 @@
 import { z } from 'zod';
-import { unique } from '../../core/collections.ts';
+import { unique, uniqueBy } from '../../core/collections.ts';
 import { oneLine, truncate } from '../../core/text.ts';
 import { tidyPath } from '../files/project-files.ts';
-import { type Decisions, type Plan, type PlanTask, taskId, taskNumber } from '../plan.ts';
+import {
+  type Decisions,
+  type MustHaves,
+  type Plan,
+  type PlanTask,
+  taskId,
+  taskNumber,
+} from '../plan.ts';
 
 const TASK_TYPES = [
   'auto',
@@ -58,10 +65,15 @@ export interface DraftSetting {
   decisions: Decisions;
   /** The plan that is being revised, and the ids of its finished tasks. */
   previous?: { plan: Plan; done: readonly string[] };
+  /** So that a gap cannot be closed by no longer asking for what is missing. */
+  mustKeep?: MustHaves;
 }
 
 /** Finished tasks stay as they were whatever the draft says, so a tick never moves to other work. */
-export function planFromDraft(draft: PlanDraft, { key, decisions, previous }: DraftSetting): Plan {
+export function planFromDraft(
+  draft: PlanDraft,
+  { key, decisions, previous, mustKeep }: DraftSetting,
+): Plan {
   const finished = previous?.plan.tasks.filter(({ id }) => previous.done.includes(id)) ?? [];
   const idOf = assignIds(draft.tasks, key, previous?.plan.tasks ?? [], finished);
   const open = draft.tasks
@@ -72,7 +84,6 @@ export function planFromDraft(draft: PlanDraft, { key, decisions, previous }: Dr
   const carried = previous?.plan.requirements.filter(
     ({ id }) => served.includes(id) && !draft.requirements.some((other) => other.id === id),
   );
-  const { truths, artifacts, keyLinks } = draft;
   return {
     key,
     title: truncate(oneLine(draft.title), 120),
@@ -85,7 +96,14 @@ export function planFromDraft(draft: PlanDraft, { key, decisions, previous }: Dr
       })),
       ...open,
     ],
-    mustHaves: { truths, artifacts, keyLinks },
+    mustHaves: {
+      truths: unique([...(mustKeep?.truths ?? []), ...draft.truths]),
+      artifacts: uniqueBy([...(mustKeep?.artifacts ?? []), ...draft.artifacts], ({ path }) => path),
+      keyLinks: uniqueBy(
+        [...(mustKeep?.keyLinks ?? []), ...draft.keyLinks],
+        ({ from, to, pattern }) => [from, to, pattern].join(),
+      ),
+    },
     decisions,
     laterPhases: draft.laterPhases,
   };

@@ -124,7 +124,7 @@ export async function gapsTarget(
       description: sections(goal, ...requirements.map(({ id, text }) => `${id}: ${text}`)),
       decisions,
       feedback,
-      gaps,
+      gaps: { found: gaps, mustHaves: file.plan.mustHaves },
     },
     revision,
     place: async () => ({ path: `${folder}/${key}-PLAN.md`, closesGapsOf }),

@@ -12,7 +12,7 @@ import { planFinding } from '../checking/check-plan.ts';
 import { REQUIREMENTS } from '../files/layout.ts';
 import { filesAt, type ProjectFiles, textOf } from '../files/project-files.ts';
 import { readRequirements } from '../files/requirements.ts';
-import { type Decisions, NO_DECISIONS, type Plan } from '../plan.ts';
+import { type Decisions, type MustHaves, NO_DECISIONS, type Plan } from '../plan.ts';
 import { part } from '../prompting.ts';
 import { checkDraft } from './check-draft.ts';
 import { describePlan, planFromDraft } from './draft.ts';
@@ -47,8 +47,8 @@ export interface PlanRequest {
   discussion?: readonly Exchange[];
   previous?: { plan: Plan; done: readonly string[] };
   feedback?: string;
-  /** What verification found missing. */
-  gaps?: readonly string[];
+  /** What verification found missing, and the must-haves that it was looking for. */
+  gaps?: { found: readonly string[]; mustHaves: MustHaves | undefined };
 }
 
 export type Planning = { research: string } & (
@@ -56,7 +56,7 @@ export type Planning = { research: string } & (
   | { outcome: 'planned'; plan: Plan; findings: Finding[]; revisions: number; reviewed: boolean }
 );
 
-export const MAX_REVISIONS = 3;
+const MAX_REVISIONS = 3;
 const MAX_QUESTION_ROUNDS = 2;
 const MAX_REQUEST_CHARACTERS = 70_000;
 
@@ -80,7 +80,7 @@ export async function makePlan(tools: Planner, request: PlanRequest): Promise<Pl
       ),
     ),
     part("A maintainer's feedback", request.feedback),
-    part('Gaps to close with new tasks', request.gaps),
+    part('Gaps to close with new tasks', request.gaps?.found),
   );
 
   let notes = request.research ?? '';
@@ -143,7 +143,7 @@ async function draftAndCheck(
   ask: Ask,
   { config, progress, planning }: Planner,
   files: ProjectFiles,
-  { key, steps, previous }: PlanRequest,
+  { key, steps, previous, gaps }: PlanRequest,
   decisions: Decisions,
 ): Promise<{ plan: Plan; findings: Finding[]; revisions: number; reviewed: boolean }> {
   const done = previous?.done ?? [];
@@ -168,7 +168,7 @@ async function draftAndCheck(
         findings.map(({ message, fix }) => `${message} ${fix}`),
       ),
     );
-    plan = planFromDraft(draft, { key, decisions, previous });
+    plan = planFromDraft(draft, { key, decisions, previous, mustKeep: gaps?.mustHaves });
     findings = await checkDraft(plan, { files, config, steps, done, taken });
     const isLast = revisions === MAX_REVISIONS;
     const reviewed = steps.review && (findings.length === 0 || isLast);
