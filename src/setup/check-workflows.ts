@@ -1,12 +1,7 @@
+import { hasStage, type WorkflowFile } from '../engine/workflow-file.ts';
 import { isPlaceholder } from './action-address.ts';
 import { ok, problem, type Verdict, warning } from './checkup.ts';
-import {
-  asLiteralPattern,
-  ciNamesOf,
-  readWorkflows,
-  WORKFLOWS_FOLDER,
-  type WorkflowFile,
-} from './workflows.ts';
+import { asLiteralPattern, ciNamesOf, readWorkflows, WORKFLOWS_FOLDER } from './workflows.ts';
 
 const RUN_INIT = 'Run `graft init`, and commit what it writes.';
 
@@ -22,10 +17,6 @@ export async function checkWorkflows(checkout: string, workWorkflow: string): Pr
   ];
   if (faults.length > 0) return faults;
   return [ok(`${[...answering.map(({ path }) => path), workPath].join(' and ')} are in place.`)];
-}
-
-function hasStage({ graftSteps }: WorkflowFile, stage: string): boolean {
-  return graftSteps.some((step) => step.stage === stage);
 }
 
 function faultsOfFile({ path, readable, graftSteps }: WorkflowFile): Verdict[] {
