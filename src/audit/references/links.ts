@@ -1,0 +1,146 @@
+import { posix } from 'node:path';
+import { unique } from '../../core/collections.ts';
+import { closestWord } from '../../core/text.ts';
+import { foldersAbove, type Snapshot } from '../snapshot.ts';
+import { type Observation, observe, type Remedy } from '../types.ts';
+import { type Document, type Piece, readDocument } from './document.ts';
+import { when } from './past.ts';
+import type { Scope } from './scope.ts';
+
+interface Link extends Piece {
+  document: Document;
+  /** From the root of the repository. */
+  target: string;
+  anchor: string;
+  /** A site generator decides what its address means. */
+  onSite: boolean;
+}
+
+const NOT_RELATIVE = /^([a-z][\w+.-]*:|[/~@$%?]|www\.)|[{}<>*|$"\\]|\.\.\.|^[\w.+-]+@[\w.-]+$/i;
+const SITE_CONFIG =
+  /(^|\/)(mkdocs[\w.]*\.ya?ml|(docusaurus|astro|hugo)\.config\.\w+|book\.toml|hugo\.\w+|_config\.yml|_toctree\.yml|conf\.py|\.vitepress\/config\.\w+|(docs|mint|sidebar)\.json)$/;
+const PAGE_ENDINGS = ['.md', '.mdx', '/index.md', '/index.mdx', '/README.md'];
+const MARKDOWN = /\.(mdx?|markdown)$/i;
+/** Includes, macros and components, which add headings when the site is built. */
+const GENERATES_HEADINGS = /\[\[autodoc|--8<--|\{\{|\{%|^::: \w+\.|^import .* from |^\s*<[A-Z]/;
+
+export async function findDeadLinks(scope: Scope): Promise<Observation[]> {
+  const { snapshot, documents } = scope;
+  const isOnSite = siteTest(snapshot);
+  const links = documents.flatMap((document) => linksOf(document, isOnSite(document)));
+  const findings: Observation[] = [];
+  for (const link of links.filter(({ target }) => !snapshot.has(target))) {
+    const finding = await deadLink(link, scope);
+    if (finding) findings.push(finding);
+  }
+
+  const anchored = links.filter(({ anchor, target }) => anchor && MARKDOWN.test(target));
+  const pages = new Map(documents.map((document) => [document.path, document]));
+  const others = unique(anchored.map(({ target }) => target)).filter((path) => !pages.has(path));
+  for await (const [path, text] of snapshot.texts(others))
+    pages.set(path, readDocument(path, text));
+  return findings.concat(
+    anchored.flatMap((link) => deadAnchor(link, pages.get(link.target)) ?? []),
+  );
+}
+
+function siteTest(snapshot: Snapshot): (document: Document) => boolean {
+  const roots = new Set(
+    snapshot.paths
+      .filter((path) => SITE_CONFIG.test(path))
+      .map((path) => posix.dirname(path.replace('.vitepress/', '')))
+      .flatMap((folder) => (folder === '.' ? ['docs', 'src', 'content'] : [folder])),
+  );
+  return ({ path, frontmatter }) =>
+    /^(id|slug|layout|permalink|sidebar\w*) ?[:=]/m.test(frontmatter) ||
+    path.endsWith('.mdx') ||
+    foldersAbove(path).some((folder) => roots.has(folder));
+}
+
+function linksOf(document: Document, onSite: boolean): Link[] {
+  return document.links.flatMap((piece) => {
+    if (NOT_RELATIVE.test(piece.text)) return [];
+    const [address = '', anchor = ''] = piece.text.split('#').map(decode);
+    const file = address.replace(/\?.*/, '');
+    const target = file
+      ? posix.join(posix.dirname(document.path), file).replace(/\/$/, '')
+      : document.path;
+    // Above the root lie GitHub's own pages, such as ../../issues.
+    return target.startsWith('..') ? [] : [{ ...piece, document, target, anchor, onSite }];
+  });
+}
+
+function decode(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
+}
+
+async function deadLink(link: Link, { snapshot, past }: Scope): Promise<Observation | undefined> {
+  const { target, text, line, document } = link;
+  const page = target.replace(/\.html$/, '');
+  if (PAGE_ENDINGS.some((ending) => snapshot.has(page + ending))) return undefined;
+  if (await snapshot.isIgnored(target)) return undefined;
+  const deletion = await past.deletionOf(target);
+  const isPlaceholder = /^(link|url|path|todo|tbd|\w+[-_](url|link))$|(^|\/)path\/to\//i.test(text);
+  const isRoute = link.onSite || /\.html$|^[\w-]+\.(com|org|io|dev|net)\//.test(text);
+  if (!deletion && (isRoute || isPlaceholder)) return undefined;
+
+  const moved = deletion && (await past.newPlaceOf(target, snapshot));
+  const address = moved && (posix.relative(posix.dirname(document.path), moved) || '.');
+  const replacement = address && text.replace(/^[^#?]*/, () => encodeURI(address));
+  const fate = deletion ? `was ${moved ? 'moved' : 'removed'} ${when(deletion)}` : 'does not exist';
+  return observe(target, {
+    rule: 'dead-link',
+    severity: 'should',
+    message: `The link to \`${text}\` is dead: \`${target}\` ${fate}.`,
+    path: document.path,
+    line,
+    fix: replacement ? `Link to \`${replacement}\`.` : 'Correct the link, or remove it.',
+    commit: deletion?.commit,
+    remedy: remedyOf(text, replacement),
+  });
+}
+
+function deadAnchor(link: Link, page: Document | undefined): Observation | undefined {
+  const { text, line, document, onSite } = link;
+  const anchor = link.anchor.toLowerCase().replace(/^user-content-/, '');
+  if (!page || page.anchors.has(anchor)) return undefined;
+  if (/^(top|readme|l\d+(c\d+)?(-l\d+(c\d+)?)?|fn.*|[/!:].*)$/.test(anchor)) return undefined;
+  if (onSite && mayHoldOnSite(page, anchor)) return undefined;
+  const guess = closestWord(anchor, [...page.anchors]);
+  return observe(`${page.path}#${anchor}`, {
+    rule: 'dead-anchor',
+    severity: 'should',
+    message: `The link to \`${text}\` is dead: \`${page.path}\` has no such heading.`,
+    path: document.path,
+    line,
+    fix: guess ? `Did you mean \`#${guess}\`?` : 'Link to a heading that exists.',
+    // A heading that is merely alike may be about something else.
+    remedy: remedyOf(
+      text,
+      guess && fold(guess) === fold(anchor) ? text.replace(/#.*/, `#${guess}`) : undefined,
+    ),
+  });
+}
+
+/** Each site generator has its own way with punctuation and prefixes. */
+function mayHoldOnSite(page: Document, anchor: string): boolean {
+  const wanted = fold(anchor);
+  return (
+    [...page.anchors]
+      .map(fold)
+      .some((other) => other && (wanted.endsWith(other) || other.endsWith(wanted))) ||
+    page.prose.some(({ text }) => GENERATES_HEADINGS.test(text))
+  );
+}
+
+function fold(anchor: string): string {
+  return anchor.replace(/[^\p{L}\p{N}]/gu, '');
+}
+
+function remedyOf(from: string, to: string | undefined): Remedy {
+  return to ? { kind: 'edit', from, to } : { kind: 'model' };
+}

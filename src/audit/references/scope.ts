@@ -1,0 +1,30 @@
+import type { Snapshot } from '../snapshot.ts';
+import type { Document, Span } from './document.ts';
+import type { Past } from './past.ts';
+
+/** The documents whose references are checked, and what they are checked against. */
+export interface Scope {
+  snapshot: Snapshot;
+  past: Past;
+  documents: readonly Document[];
+  /**
+   * A manual also speaks of its reader's project and of other packages, so there a name counts only
+   * if history shows that it was this project's. A rule file speaks of this repository alone.
+   */
+  speaksOnlyOfRepository: boolean;
+}
+
+const OF_THE_PAST =
+  /\b(removed|deleted|deprecated|renamed|replaced|replaces|superseded|no longer|formerly|previously|used to|legacy|obsolete|migrat(ed?|ing|ion)|(prior to|before|until) v?(ersion )?\d|older versions?)\b/i;
+const OF_A_POSSIBILITY =
+  /\b(e\.g|i\.e|examples?|for instance|such as|like|creates?|creating|generate[sd]?|writes?|written|outputs?|add(ing)? a|new|if (it|there|present)|never|don't|do not|optional)\b/i;
+
+/** The text itself says that the thing is gone. */
+export function speaksOfThePast({ sentence, heading }: Span): boolean {
+  return OF_THE_PAST.test(`${heading} ${sentence}`.replace(/`[^`]*`/g, ''));
+}
+
+/** An example, or something to make or to avoid. */
+export function speaksOfAPossibility({ sentence }: Span): boolean {
+  return OF_A_POSSIBILITY.test(sentence.replace(/`[^`]*`/g, ''));
+}
