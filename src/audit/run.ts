@@ -33,6 +33,7 @@ export async function runAudit(name: string, context: AuditContext): Promise<Aud
     return { name, status, findings: sortFindings(findings), unchecked, cursor: outcome.cursor };
   } catch (error) {
     context.signal?.throwIfAborted();
+    if (context.rethrows?.(error)) throw error;
     return notRun(name, explain(error));
   }
 }

@@ -56,6 +56,9 @@ const uncheckedSchema = z.object({
 });
 export type Unchecked = z.infer<typeof uncheckedSchema>;
 
+/** The rule of a gap that the same audit would close if it were given workspaces. */
+export const NEEDS_TOOLS = 'needs-tools';
+
 export interface AuditContext {
   snapshot: Snapshot;
   config: Config;
@@ -66,6 +69,8 @@ export interface AuditContext {
   /** The cursor that this audit returned last time. */
   cursor?: string;
   dismissed?: ReadonlySet<string>;
+  /** Errors that end the whole run, so that it can be tried again. */
+  rethrows?(error: unknown): boolean;
   signal?: AbortSignal;
 }
 

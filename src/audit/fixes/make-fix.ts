@@ -1,11 +1,9 @@
 import { z } from 'zod';
 import type { Config } from '../../config/load.ts';
-import { groupBy } from '../../core/collections.ts';
 import { explain, hasCode } from '../../core/errors.ts';
-import { findingId, locationOf } from '../../core/finding.ts';
+import { locationOf } from '../../core/finding.ts';
 import { defuse } from '../../core/markdown.ts';
-import { oneLine, trimMiddle, truncate } from '../../core/text.ts';
-import { OWN_BRANCH_PREFIX } from '../../engine/own-branch.ts';
+import { oneLine, trimMiddle } from '../../core/text.ts';
 import type { Repository } from '../../git/repository.ts';
 import { treeOf } from '../../git/revisions.ts';
 import { writeCommit } from '../../git/write.ts';
@@ -16,12 +14,10 @@ import { proveCommit } from '../../workspace/prove.ts';
 import { runAudit } from '../run.ts';
 import { Snapshot } from '../snapshot.ts';
 import type { AuditFinding } from '../types.ts';
+import { type Batch, titleOf } from './batch.ts';
 import { AUDIT_AGAIN, cannotFix, type FixKit } from './kit.ts';
 import { replaceText, restoreWork, upgradePackage } from './mechanical.ts';
 import { addGapPhases, archiveWithRetrospective } from './planning.ts';
-
-/** The findings that one commit mends. */
-export type Batch = [AuditFinding, ...AuditFinding[]];
 
 export const fixSchema = z.discriminatedUnion('outcome', [
   z.object({ outcome: z.literal('fixed'), commit: z.string(), passed: z.array(z.string()) }),
@@ -29,31 +25,7 @@ export const fixSchema = z.discriminatedUnion('outcome', [
 ]);
 export type Fix = z.infer<typeof fixSchema>;
 
-export const FIX_BRANCH_PREFIX = `${OWN_BRANCH_PREFIX}audit-`;
 const MAX_LINES = 2000;
-
-/** Each finding alone, except that the milestone's gaps become phases together. */
-export function batchesOf(findings: readonly AuditFinding[]): Batch[] {
-  const groups = groupBy(findings, ({ id, remedy }) => (remedy?.kind === 'phase' ? 'phase' : id));
-  return [...groups.values()] as Batch[];
-}
-
-export function branchOf(batch: Batch): string {
-  const ids = batch.map(({ id }) => id).sort();
-  return FIX_BRANCH_PREFIX + (ids.length === 1 ? ids[0] : findingId('batch', ...ids));
-}
-
-export function titleOf([{ remedy, rule, path }]: Batch): string {
-  const titles = {
-    upgrade: remedy?.kind === 'upgrade' && `Upgrade ${remedy.name} to ${remedy.version}`,
-    archive: remedy?.kind === 'archive' && `Archive milestone ${remedy.version}`,
-    phase: remedy?.kind === 'phase' && "Add phases for the milestone's gaps",
-    restore: remedy?.kind === 'restore' && `Restore lost work in ${path}`,
-  };
-  const title =
-    Object.values(titles).find(Boolean) || `Fix ${rule.replaceAll('-', ' ')} in ${path}`;
-  return defuse(truncate(oneLine(title), 100));
-}
 
 export function commitFix(
   { repo, base, author }: Pick<FixKit, 'repo' | 'base' | 'author'>,

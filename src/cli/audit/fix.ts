@@ -1,4 +1,5 @@
-import { batchesOf, branchOf, makeFix } from '../../audit/fixes/make-fix.ts';
+import { batchesOf, branchOf } from '../../audit/fixes/batch.ts';
+import { makeFix } from '../../audit/fixes/make-fix.ts';
 import type { AuditContext, AuditFinding } from '../../audit/types.ts';
 import { GraftError } from '../../core/errors.ts';
 import { shortSha, stripControls } from '../../core/text.ts';

@@ -7,13 +7,19 @@ import { isOwn, isSample } from '../../file-kinds.ts';
 import { unread } from '../../references/check.ts';
 import type { Snapshot } from '../../snapshot.ts';
 import { malformed } from '../../structured.ts';
-import type { Audit, AuditContext, AuditOutcome, Unchecked } from '../../types.ts';
+import {
+  type Audit,
+  type AuditContext,
+  type AuditOutcome,
+  NEEDS_TOOLS,
+  type Unchecked,
+} from '../../types.ts';
 import { checkLicenses } from './licenses.ts';
 import { isReadableLock, LOCK_LIMITS, type LockFile, readLockFile } from './lock-files.ts';
 import { askTools } from './tools.ts';
 import { VULNERABLE, vulnerablePackages } from './vulnerable.ts';
 
-export const NO_TOOLS =
+const NO_TOOLS =
   'Package tools did not run here, so newer versions were not looked for, and only Dependabot could report a vulnerability.';
 
 export const audit: Audit = async (context) => {
@@ -105,18 +111,17 @@ async function fromTools(context: AuditContext, locks: readonly LockFile[]): Pro
   const { workspaces } = context;
   const outcome: AuditOutcome = { findings: [], unchecked: [] };
   if (locks.length === 0) return outcome;
-  if (!workspaces) return { ...outcome, unchecked: [{ path: '.', reason: NO_TOOLS }] };
+  if (!workspaces)
+    return { ...outcome, unchecked: [{ path: '.', reason: NO_TOOLS, rule: NEEDS_TOOLS }] };
   // A tool that has failed would most likely fail as slowly for each further file.
   const failures = new Map<LockFile['manager'], Unchecked[]>();
   try {
     for (const lock of locks.toSorted((a, b) => a.path.length - b.path.length)) {
-      const earlier = failures
-        .get(lock.manager)
-        ?.map((gap) => ({
-          ...gap,
-          path: lock.path,
-          reason: `It was passed over after the failure for ${gap.path}.`,
-        }));
+      const earlier = failures.get(lock.manager)?.map((gap) => ({
+        ...gap,
+        path: lock.path,
+        reason: `It was passed over after the failure for ${gap.path}.`,
+      }));
       const { findings, unchecked } = earlier
         ? { findings: [], unchecked: earlier }
         : await askTools(context, workspaces, lock);
