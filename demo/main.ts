@@ -3,10 +3,11 @@ import { EXIT, printFailure } from '../src/cli/output.ts';
 import { Stage } from '../test/support/world/stage.ts';
 import type { Scene } from './scene.ts';
 import { adoptScene } from './scenes/adopt.ts';
+import { healScene } from './scenes/heal.ts';
 import { reviewScene } from './scenes/review.ts';
 import { Screen } from './screen.ts';
 
-const SCENES: readonly Scene[] = [reviewScene, adoptScene];
+const SCENES: readonly Scene[] = [reviewScene, adoptScene, healScene];
 
 async function play(names: string[], { save }: { save?: string }): Promise<void> {
   const screen = new Screen(save);

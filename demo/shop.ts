@@ -23,7 +23,7 @@ test('adds shipping to a small order', () => {
 });
 `;
 
-export const PACKAGE = {
+const PACKAGE = {
   name: 'shop',
   version: '1.0.0',
   type: 'module',

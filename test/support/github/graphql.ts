@@ -1,8 +1,9 @@
 import type { GraphQLSchema } from 'graphql';
+import { currentLine } from './anchors.ts';
 import type { HostedRepository } from './hosted-repository.ts';
 import { type Call, type Json, ok, type Reply, type Route, route } from './http.ts';
 import type { CommentRecord, PullRecord, ThreadRecord } from './records.ts';
-import { currentLine, findThread } from './reviews.ts';
+import { findThread } from './reviews.ts';
 
 interface Query {
   query: string;

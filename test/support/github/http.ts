@@ -84,7 +84,7 @@ export function repositoryRoute<Body>(
   });
 }
 
-export function pageSize({ query }: Call): number {
+function pageSize({ query }: Call): number {
   return Math.min(Number(query.per_page ?? 30), 100);
 }
 
