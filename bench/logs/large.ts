@@ -7,8 +7,8 @@ import { fileURLToPath } from 'node:url';
 const CLI = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 const BYTES = 200 * 2 ** 20;
 const CAUSE = "src/cart.ts(41,7): error TS2322: Type 'string' is not assignable to type 'number'.";
-const REPORT_MEMORY =
-  'data:text/javascript,process.on("exit",()=>console.error(process.resourceUsage().maxRSS))';
+const REPORT_USAGE =
+  'data:text/javascript,process.on("exit",()=>console.error(JSON.stringify(process.resourceUsage())))';
 
 const stamped = (text: string): string => `2026-01-01T00:00:00.0000000Z ${text}\n`;
 const FILLERS: Record<string, (n: number) => string> = {
@@ -25,11 +25,14 @@ export function measureLargeLogs(): void {
       const path = join(folder, 'large.log');
       writeLog(path, filler);
       const start = performance.now();
-      const args = ['--import', REPORT_MEMORY, CLI, 'diagnose', path, '--json'];
+      const args = ['--import', REPORT_USAGE, CLI, 'diagnose', path, '--json'];
       const { stdout, stderr } = spawnSync(process.execPath, args, { encoding: 'utf8' });
       const seconds = ((performance.now() - start) / 1000).toFixed(1);
       const found = JSON.parse(stdout).excerpt.includes(CAUSE) ? 'found' : 'MISSED';
-      console.log(`${name}: ${seconds} s, ${Math.round(Number(stderr) / 1024)} MB, cause ${found}`);
+      const { userCPUTime, systemCPUTime, maxRSS }: NodeJS.ResourceUsage = JSON.parse(stderr);
+      const cpu = ((userCPUTime + systemCPUTime) / 1e6).toFixed(1);
+      const memory = Math.round(maxRSS / 1024);
+      console.log(`${name}: ${seconds} s (${cpu} s of CPU), ${memory} MB, cause ${found}`);
       rmSync(path);
     }
   } finally {

@@ -89,8 +89,10 @@ function instanceNamed(workflow: Workflow, shown: string): Instance | undefined 
     combinationsOf(job).map((values) => ({ workflow, job, values, name: job.name ?? id })),
   );
   const exact = candidates.find(({ name, values }) => {
-    const suffix = ` (${Object.values(values).join(', ')})`;
-    return shown === fillIn(name, values) || shown === name + suffix;
+    // GitHub lists the values of the axes, and not those that `include` adds after them.
+    const listed = Object.values(values);
+    const forms = listed.map((_, last) => `${name} (${listed.slice(0, last + 1).join(', ')})`);
+    return shown === fillIn(name, values) || forms.includes(shown);
   });
   if (exact) return exact;
   // The matrix is computed, or the name holds other expressions: the values stay unknown.

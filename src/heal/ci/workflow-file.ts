@@ -84,7 +84,12 @@ export function combinationsOf({ strategy }: JobDefinition): Values[] {
       ? values
       : Object.assign({}, values, ...extras.filter(agrees));
   });
-  return [...extended, ...product, ...extras];
+  // What `include` gives only to some jobs is empty in the others.
+  const names = extras.flatMap(Object.keys);
+  return [...extended, ...extras].map((values) => {
+    const absent = names.filter((name) => !(name in values));
+    return { ...values, ...Object.fromEntries(absent.map((name) => [name, ''])) };
+  });
 }
 
 function flatten(value: unknown, name: string): Values {

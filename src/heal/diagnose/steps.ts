@@ -30,16 +30,22 @@ export function layoutOf(lines: readonly Line[]): Layout {
     if (failed.at(-1)?.start === start) failed.pop();
     failed.push({ start, end, command });
   };
+  // An action reports no exit status, and its error may run on for many lines.
+  const closeAt = (next: number): void => {
+    const last = failed.at(-1);
+    if (last?.start === start && !hasExitStatus(lines, last)) last.end = next - 1;
+    start = next;
+  };
 
   lines.forEach(({ text, tag }, index) => {
     const verdict = TRAVIS_VERDICT.exec(text);
     if (tag === 'group' && text.startsWith('Run ')) {
       const header = headerAt(lines, index);
       for (let offset = 0; offset <= header.length; offset++) echoed.add(index + offset);
-      start = index;
+      closeAt(index);
       command = scriptIn(header) ?? text.slice('Run '.length);
     } else if (CLEAN_UP.test(text)) {
-      start = index;
+      closeAt(index);
       command = undefined;
     } else if (verdict) {
       command = verdict[1];
@@ -50,13 +56,18 @@ export function layoutOf(lines: readonly Line[]): Layout {
     } else if (tag === 'error' || STOPPED.test(text)) fail(index);
   });
   if (failed.length === 0) fail(lines.length - 1);
+  else closeAt(lines.length);
   return { failed: confirmed(lines, failed), echoed };
 }
 
 /** Problem matchers tag lines as errors in steps that pass. A step's own exit status outranks them. */
 function confirmed(lines: readonly Line[], steps: FailedStep[]): FailedStep[] {
-  const exited = steps.filter(({ end }) => /exit(?:ed with| code)/.test(lines[end]?.text ?? ''));
+  const exited = steps.filter((step) => hasExitStatus(lines, step));
   return exited.length > 0 ? steps.filter(({ end }) => end >= (exited[0]?.end ?? 0)) : steps;
+}
+
+function hasExitStatus(lines: readonly Line[], { end }: FailedStep): boolean {
+  return /exit(?:ed with| code)/.test(lines[end]?.text ?? '');
 }
 
 function headerAt(lines: readonly Line[], index: number): Line[] {

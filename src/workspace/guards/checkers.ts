@@ -2,21 +2,23 @@ import { basename } from 'node:path/posix';
 import { isDeepStrictEqual } from 'node:util';
 import { parse as parseJson } from 'jsonc-parser';
 import { parse as parseToml } from 'smol-toml';
+import { groupBy } from '../../core/collections.ts';
 import { isLockFile } from '../../core/file-kinds.ts';
 import { addedLines } from '../../git/hunks.ts';
 import { readManifest } from '../stacks/node.ts';
-import { anyOf, eachFile, type Guard, growth, isOnlyReformatted, type PatchFile } from './rule.ts';
+import { anyOf, eachFile, type Guard, isOnlyReformatted, type PatchFile } from './rule.ts';
 
 const SUPPRESSIONS = [
   /@ts-(?:ignore|nocheck|expect-error)|\$FlowFixMe|@noflow/,
-  /\bas (?:(?:any|never)(?=\s*[,;)\]}[]|$)|unknown as\b)|[\w)?]:\s*any\b(?=\s*[,;=)[{>]|$)/,
+  /\bas (?:(?:any|never)(?=\s*[,;)\]}[]|$)|unknown as\b)|(?<=[\w)?]):\s*any\b(?=\s*[,;=)[{>]|$)/,
   /\b(?:es|ts|ox|style|markdown)lint[-:]disable|\/\*\s*eslint\s|\b(?:biome|prettier|deno-lint|deno-fmt)-ignore/,
   /\b(?:istanbul|[cv]8) ignore|pragma: no cover|node:coverage (?:ignore|disable)/,
   /#\s*(?:(?:ruff|flake8):\s*)?(?:noqa|NOQA|nosec)\b|#\s*(?:type|pyright|mypy|ty):\s*ignore|pylint:\s*(?:disable|skip)|#\s*(?:fmt|isort):\s*(?:off|skip)/,
   /\/\/\s*(?:nolint|lint:ignore|NOLINT|go:build ignore)|#!?\[(?:allow|expect)\(|rustfmt::skip/,
   /@Suppress(?:Warnings)?\(|#pragma (?:warning|GCC diagnostic|clang diagnostic)|(?:rubocop|swiftlint):disable|shellcheck disable|phpcs:(?:ignore|disable)|@phpstan-ignore|clang-format off/,
 ];
-const SUPPRESSION = anyOf(SUPPRESSIONS);
+/** With the rest of the word, so that `eslint-disable` differs from `eslint-disable-line`. */
+const SUPPRESSION = new RegExp(String.raw`(?:${anyOf(SUPPRESSIONS).source})[\w-]*`, 'gm');
 
 const CHECKER_FILE = anyOf(
   [
@@ -53,11 +55,9 @@ export const suppression: Guard = {
   check: ({ files }) =>
     files.flatMap((file) => {
       if (isLockFile(file.path)) return [];
-      const pattern = SUPPRESSIONS.find(
-        (one) => growth(anyOf([one]), [file.before, file.after]) > 0,
-      );
-      if (!pattern || growth(SUPPRESSION, [file.before, file.after]) < 0) return [];
-      const line = addedLines(file).find(({ text }) => pattern.test(text));
+      const added = addedSuppression(file);
+      if (added === undefined) return [];
+      const line = addedLines(file).find(({ text }) => text.includes(added));
       return [{ path: file.path, line: line?.newLine, message: 'It adds a suppression.' }];
     }),
 };
@@ -76,6 +76,16 @@ export const checkerConfig: Guard = {
     return setting && `It changes \`${setting}\`, which says what is checked.`;
   }),
 };
+
+function addedSuppression({ before, after }: PatchFile): string | undefined {
+  const kindsIn = (text: string): Map<string, string[]> =>
+    groupBy(text.match(SUPPRESSION) ?? [], (found) => found.replace(/\s/g, ''));
+  const old = kindsIn(before);
+  const grown = [...kindsIn(after)].find(
+    ([kind, all]) => all.length > (old.get(kind)?.length ?? 0),
+  );
+  return grown?.[1].at(-1);
+}
 
 function changedSetting({ oldPath, before, after }: PatchFile): string | undefined {
   const name = basename(oldPath);

@@ -35,6 +35,10 @@ const ESCAPE = anyOf([
   /\breturn[ \t]*(?:[;}]|$)|\bcatch\b|^[ \t]*except\b|\bsuppress\(/,
   /\bif\s*\(?\s*(?:false|False|0)\b|\b(?:process|sys|os)\._?[eE]xit\(/,
 ]);
+/** A runner takes a process that ends well for one whose tests have passed. */
+const CLEAN_EXIT = /\b(?:process|sys|os)\._?[eE]xit\(0?\)|\bprocess\.exitCode = 0/g;
+/** Runners load these unasked, and they can replace the code under test. */
+const RUNNER_HOOK = /(^|\/)(conftest\.py$|__mocks__\/)/;
 const SNAPSHOT_FILE = /(^|\/)(__snapshots__|snapshots)\/|\.(snap|snapshot|golden|ambr)$/;
 const INLINE_SNAPSHOT = /InlineSnapshot/;
 const LONGEST_STATEMENT = 5000;
@@ -72,6 +76,9 @@ export const weakenedTest: Guard = {
   name: 'weakened-test',
   fix: 'Leave what the tests demand as it is, and mend the code.',
   check: eachFile((file, patch) => {
+    if (patch.options.tests === 'frozen' && bypassesTests(file)) {
+      return 'It lets the tests pass without running the code that they test.';
+    }
     if (!holdsTests(file) || SNAPSHOT_FILE.test(file.path)) return undefined;
     if (file.status === 'added' || file.status === 'deleted' || isOnlyReformatted(file)) {
       return undefined;
@@ -90,6 +97,11 @@ export const snapshot: Guard = {
     return changed && 'It changes a recorded snapshot.';
   }),
 };
+
+function bypassesTests(file: PatchFile): boolean {
+  const addsHook = file.status === 'added' && RUNNER_HOOK.test(file.path);
+  return addsHook || (isCode(file.path) && growth(CLEAN_EXIT, bareCodeOf(file)) > 0);
+}
 
 function weakeningOf(file: PatchFile, { files, options }: Patch): string | undefined {
   const { tests = 'kept' } = options;

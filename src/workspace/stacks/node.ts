@@ -40,10 +40,12 @@ export function nodeStack(project: ProjectView): Stack | undefined {
   const packages = Object.keys({ ...manifest.dependencies, ...manifest.devDependencies });
   const needsInstall = packages.length > 0 || manifest.workspaces || manager.name !== 'npm';
   const hasTests = scripts.test && !scripts.test.includes('no test specified');
+  // `bun test` is Bun's own runner, and not the script.
+  const test = manager.name === 'bun' ? 'bun run test' : `${manager.name} test`;
   return {
     setup: needsInstall ? manager.install : undefined,
     installsInto: 'node_modules',
-    test: hasTests ? `${manager.name} run test`.replace('npm run', 'npm') : undefined,
+    test: hasTests ? test : undefined,
     checks: CHECK_SCRIPTS.flatMap((choices) => choices.find((name) => scripts[name]) ?? []).map(
       (name) => `${manager.name} run ${name}`,
     ),
