@@ -39,6 +39,14 @@ outputs:
     description: After a review, the recommended intensity, `full`, `light` or `direct`.
   model:
     description: After a review, whether the model `ran`, was `skipped` or `failed`.
+  outcome:
+    description: After publishing an attempt to heal CI, how it ended, such as `healed` or `gave-up`.
+  branch:
+    description: After publishing a plan's work, its branch.
+  pull:
+    description: After publishing a plan's work, the number of its pull request.
+  audit-findings:
+    description: After an audit, the number of its findings.
 
 runs:
   using: node24

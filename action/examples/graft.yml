@@ -16,7 +16,7 @@ on:
   issue_comment:
     types: [created, edited]
   issues:
-    types: [labeled, unlabeled, edited, closed]
+    types: [labeled, edited]
   merge_group:
   push:
     branches:
@@ -26,8 +26,9 @@ on:
   workflow_run:
     workflows: [CI]
     types: [completed]
+  # When Graft audits the repository, in UTC.
   schedule:
-    - cron: "17 5 * * 1"
+    - cron: "17 6 * * 1"
 
 permissions: {}
 
@@ -71,14 +72,15 @@ jobs:
         || github.event.workflow_run.run_attempt > 1
       )
       || github.event.sender.type != 'Bot' && (
-        startsWith(github.event.label.name, 'graft:') && github.event.label.name != 'graft:skip'
+        github.event.action == 'labeled'
+          && startsWith(github.event.label.name, 'graft:') && github.event.label.name != 'graft:skip'
         || github.event.action == 'created' && contains(github.event.comment.body, '/graft')
           && !(startsWith(github.event.comment.body, '/graft review') && github.event.issue.pull_request)
         || github.event.comment.in_reply_to_id
           && (contains(github.event.comment.body, 'graft') || contains(github.event.comment.body, '@github-actions'))
         || !github.event.issue.pull_request && contains(join(github.event.issue.labels.*.name), 'graft:')
           && (github.event.action == 'created' || github.event.changes.body)
-        || (github.event.action == 'edited' || github.event.action == 'closed')
+        || github.event.action == 'edited'
           && startsWith(github.event.comment.body || github.event.issue.body, '<!-- graft:')
       )
     runs-on: ubuntu-latest
