@@ -1,10 +1,9 @@
-import { decodeText, splitLines } from '../core/text.ts';
 import type { Commit } from '../git/commits.ts';
 import { listChanges } from '../git/diff.ts';
 import { readBlobs } from '../git/objects.ts';
 import { keysOf } from './blocks.ts';
 import type { Contribution } from './contribution.ts';
-import { Bag, keyOf } from './lines.ts';
+import { Bag, keyOf, linesOf } from './lines.ts';
 import type { Reversal } from './reversal.ts';
 
 /** A merge by which the branch took in the base. */
@@ -63,9 +62,7 @@ function undoes(
   from: Buffer | undefined,
   to: Buffer | undefined,
 ): boolean {
-  const [before, after] = [from, to].map(
-    (blob) => new Bag(splitLines(blob ? decodeText(blob) : '').map(keyOf)),
-  ) as [Bag, Bag];
+  const [before, after] = [from, to].map((blob) => new Bag(linesOf(blob).map(keyOf))) as [Bag, Bag];
   const undone = [
     ...keysOf(lost).filter((key) => after.count(key) < before.count(key)),
     ...keysOf(revived).filter((key) => after.count(key) > before.count(key)),

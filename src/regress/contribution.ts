@@ -36,6 +36,8 @@ export interface Range {
   base: string;
   head: string;
   settings: RegressSettings;
+  /** The base's latest commits, where the caller has read them already. */
+  latest?: Landed[];
 }
 
 export async function readContribution(repo: Repository, range: Range): Promise<Contribution> {
@@ -79,12 +81,12 @@ async function readLanding(
 
 async function readRecentWork(
   repo: Repository,
-  { base, settings }: Range,
+  { base, settings, latest: known }: Range,
   ownCommits: Promise<Commit[]>,
   gaps: Gaps,
 ): Promise<Pick<Contribution, 'landed' | 'landedSinceFork'>> {
   const [latest, landedSinceFork] = await Promise.all([
-    readLanded(repo, base, settings.lookbackCommits),
+    known ?? readLanded(repo, base, settings.lookbackCommits),
     ownCommits.then((own) => countSinceFork(repo, base, own)),
   ]);
   const all =

@@ -4,6 +4,7 @@ import { findingId } from '../core/finding.ts';
 import { type FileDiff, listChanges, readDiff } from '../git/diff.ts';
 import { grep } from '../git/grep.ts';
 import { addedLines, removedLines } from '../git/hunks.ts';
+import { readTexts } from '../git/objects.ts';
 import { wordsIn } from './blocks.ts';
 import type { Contribution } from './contribution.ts';
 import { moduleName } from './places.ts';
@@ -24,7 +25,7 @@ interface Suspect {
 const MAX_FILES_WITH_NAME = 30;
 /** In these languages the files of a folder see each other without an import. */
 const PACKAGE_SCOPED = ['go', 'java', 'c-sharp', 'php', 'ruby'];
-const FILE_SCOPED: ReadonlyArray<Declaration['kind']> = ['import'];
+
 const UNTRACEABLE: ReadonlyArray<Declaration['kind']> = ['parameter', 'prop'];
 
 /** Each side works alone, but together they use something that is no longer declared. */
@@ -37,10 +38,10 @@ export async function findDanglingReferences(
   const theirs = (await readDiff(repo, fork, base, { context: 0 })).filter(
     ({ path }) => grammarOf(path) && covers(path),
   );
-  const suspects = [
+  const suspects = await keepRelated(contribution, [
     ...suspectsOf(ours, theirs, 'contribution'),
     ...suspectsOf(theirs, ours, 'base'),
-  ];
+  ]);
   const findings: RegressionFinding[] = [];
   for (const [suspect, declaration] of await keepUndeclared(contribution, suspects)) {
     const line = await danglingLine(contribution, suspect, declaration);
@@ -66,6 +67,23 @@ function suspectsOf(
   });
 }
 
+/** The suspects whose two files are one, or neighbours, or of which the user mentions the other. */
+async function keepRelated(
+  { repo, tree }: Contribution,
+  suspects: readonly Suspect[],
+): Promise<Suspect[]> {
+  const texts = await readTexts(repo, tree, unique(suspects.map(({ user }) => user.path)));
+  return suspects.filter(({ home, user }) => {
+    const sameFolder = posix.dirname(user.path) === posix.dirname(home.oldPath);
+    const neighbours = sameFolder && PACKAGE_SCOPED.includes(grammarOf(home.path)?.family ?? '');
+    return (
+      user.path === home.path ||
+      neighbours ||
+      texts.get(user.path)?.includes(moduleName(home.oldPath))
+    );
+  });
+}
+
 /** The suspects whose name was a declaration of its file, and is none once the sides are merged. */
 async function keepUndeclared(
   { repo, base, tree }: Contribution,
@@ -88,8 +106,7 @@ async function keepUndeclared(
       .map((outline) => outline?.declarations.filter(({ name }) => name === suspect.name));
     const declaration = before?.find(({ kind, local }) => !local && !UNTRACEABLE.includes(kind));
     if (!declaration || after?.length !== 0) return [];
-    const inReach =
-      suspect.user.path === suspect.home.path || !FILE_SCOPED.includes(declaration.kind);
+    const inReach = suspect.user.path === suspect.home.path || declaration.kind !== 'import';
     return inReach ? [[suspect, declaration]] : [];
   });
 }
@@ -111,7 +128,6 @@ async function danglingLine(
   );
   if (files.length > MAX_FILES_WITH_NAME) return undefined;
   const sources = files.map((path) => ({ path, blob: `${tree}:${path}` }));
-  const module = moduleName(home.oldPath);
   const outlines = await readOutlines(repo, sources, new Set([name]));
   const declaredElsewhere = outlines.some((outline, index) =>
     outline?.declarations.some(
@@ -122,13 +138,6 @@ async function danglingLine(
     ),
   );
   if (declaredElsewhere) return undefined;
-
-  const neighbours =
-    PACKAGE_SCOPED.includes(family) && posix.dirname(user.path) === posix.dirname(home.oldPath);
-  const mentionsHome = async (): Promise<boolean> =>
-    (await grep(repo, tree, [module], { wholeWords: true, paths: [`:(literal)${user.path}`] }))
-      .length > 0;
-  if (!sameFile && !neighbours && !(await mentionsHome())) return undefined;
 
   const fresh = new Set(addedLines(user).map(({ text }) => text.trim()));
   const lines = matches.filter(({ path, text }) => path === user.path && fresh.has(text.trim()));

@@ -5,7 +5,7 @@ import { counted, textsOf } from './blocks.ts';
 import type { Verdict } from './judge.ts';
 import { editsOf } from './line-edits.ts';
 import type { Reversal } from './reversal.ts';
-import type { Signals } from './signals.ts';
+import type { Signals } from './signal-types.ts';
 import type { CommitRef, Entry, RegressionFinding, Repair, Rule } from './types.ts';
 
 export function nameOf({ sha, subject }: CommitRef): string {
@@ -62,7 +62,7 @@ function messageOf(
   const [gone, back] = [count(lost.length, 'line'), count(revived.length, 'line')];
   const messages: Partial<Record<Rule, string>> = {
     'file-rolled-back': `The file goes back to its version before ${work}.`,
-    'file-dropped': `The file is deleted, with the work of ${work}.`,
+    'file-dropped': `This deletes the file that ${work} added.`,
     'file-resurrected': `The file comes back after ${work} removed it.`,
     'stale-copy': `This was copied from \`${original?.path ?? diff.oldPath}\` as it stood before ${work}.`,
     'submodule-rolled-back': `The submodule goes back to its commit before ${work}.`,

@@ -9,9 +9,10 @@ const REMOVAL_VERB =
   /\b(remov|drop|delet|disabl|renam|replac|simplif|inlin|deprecat|retir|stop|clean)/i;
 const DECLARATION = /\b(revert|undo|roll(s|ed|ing)?[ -]?back|back(s|ed|ing)?[ -]?out|re-?land)/i;
 const DENIAL = /(\bnot|n't|\bnever|\bwithout)\s+(\w+\s+)?(revert|undo|roll|back)/i;
+const MERGE_SUBJECT = /^Merge (branch|remote-tracking branch|pull request) .*/;
 const REVERT_TITLE = /^\W*(\w+(\([^)]*\))?!?:\s*)?(partial(ly)?\s+)?revert/i;
 const RELEASE_TITLE =
-  /\b(releases?|version packages|version bump|bump version|changelog)\b|^v?\d+\.\d+\.\d+/i;
+  /\b(releases?|publish|version packages|version bump|bump version|changelog)\b|^v?\d+\.\d+\.\d+/i;
 const FILLER = new Set(
   'add fix feat chor the and for with from when use updat remov mak not into that thi allow support improv refactor test doc new chang'.split(
     ' ',
@@ -31,8 +32,13 @@ export class Intent {
   readonly #isCommon: (stem: string) => boolean;
 
   constructor(messages: readonly string[], landed: readonly Landed[]) {
-    // A pull request template's instructions are not the author's words.
-    const said = messages.map((text) => text.replace(/<!--[\s\S]*?(-->|$)/g, '').trim());
+    // A pull request template's instructions and git's own subjects are not the author's words.
+    const said = messages.map((text) =>
+      text
+        .replace(/<!--[\s\S]*?(-->|$)/g, '')
+        .replace(MERGE_SUBJECT, '')
+        .trim(),
+    );
     this.#text = said.join('\n');
     this.#titles = said.map((text) => text.split('\n', 1)[0] ?? '');
     this.#declarations = this.#text
@@ -101,6 +107,10 @@ export class Intent {
   #isTelling(stem: string): boolean {
     return this.#titleStems.has(stem) && !this.#isCommon(stem);
   }
+}
+
+export function undoesOnPurpose({ subject }: Landed): boolean {
+  return UNDO_VERB.test(subject);
 }
 
 function bareSubject(subject: string): string {

@@ -2,7 +2,7 @@ import { sum } from '../core/collections.ts';
 import type { Severity } from '../core/finding.ts';
 import type { Intent } from './intent.ts';
 import type { Reversal } from './reversal.ts';
-import type { Signals } from './signals.ts';
+import type { Signals } from './signal-types.ts';
 import { weighCircumstances, weighExplanations, weighShape } from './weights.ts';
 
 export interface Verdict {
@@ -34,7 +34,14 @@ export function judge(all: readonly Signals[], intent: Intent): Verdict[] {
   });
 }
 
-function scoreOf(signals: Signals) {
+interface Score {
+  shape: number;
+  points: number;
+  explained: boolean;
+  evidence: string[];
+}
+
+function scoreOf(signals: Signals): Score {
   const shape = weighShape(signals);
   const circumstances = weighCircumstances(signals);
   // No message speaks for what a merge did.
@@ -56,15 +63,16 @@ function judgeAlone(signals: Signals, intent: Intent): Verdict | undefined {
     severity,
     evidence: [...evidence, ...more],
   });
+  const oldContent =
+    shape >= BLOCKING_SHAPE && (signals.revived.length > 0 || reversal.pieces.length === 0);
   const overruled = merge !== undefined && surviving < 0.5 && signals.moved < 0.6;
   if (shape === 0 && !overruled && declarations.length === 0) return undefined;
   if (signals.declared)
     return shape > 0 ? verdict('consider', 'The revert is declared.') : undefined;
   if (points < WARN_AT)
-    return explained && shape >= BLOCKING_SHAPE && points > 1 ? verdict('consider') : undefined;
+    return explained && oldContent && points > 1 ? verdict('consider') : undefined;
 
-  const stale =
-    shape >= BLOCKING_SHAPE || (merge !== undefined && shape > 0 && reversal.purity >= CLEAN);
+  const stale = oldContent || (merge !== undefined && shape > 0 && reversal.purity >= CLEAN);
   const dangling = declarations.some(({ usedAt }) => usedAt !== undefined);
   const doubt = !merge && (explained || topic.length > 0 || signals.announced);
   if (points < BLOCK_AT || !(stale || dangling) || doubt) return verdict('should');

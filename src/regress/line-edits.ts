@@ -1,7 +1,7 @@
 import { diff3Merge } from 'node-diff3';
 import { groupBy, uniqueBy } from '../core/collections.ts';
 import { type Block, counted, keysOf, type Line } from './blocks.ts';
-import { Bag, similarity, tokensOf } from './lines.ts';
+import { Bag, similarity, tokensOf, without } from './lines.ts';
 import type { Piece } from './reversal.ts';
 import type { LineEdits } from './types.ts';
 
@@ -67,8 +67,8 @@ function cancel({ block, sites, lost, revived, kind, insertAt }: Piece): LineEdi
   }
   // Both sides wrote something here, and only a person can say what it should be.
   if (kind === 'thinned' && sites.some(({ added }) => counted(added).length > 0)) return undefined;
-  const filler = (lines: Line[]): Bag => new Bag(keysOf(lines.filter(({ counts }) => !counts)));
-  const [wrote, erased] = [filler(block.added), filler(block.removed)];
+  const wrote = new Bag(without(keysOf(block.added), keysOf(lost)));
+  const erased = new Bag(without(keysOf(block.removed), keysOf(revived)));
   return combineEdits(
     sites.map((site) => {
       const kept = withFiller(site.removed, new Set(lost), wrote);

@@ -1,3 +1,10 @@
+import { decodeText, splitLines } from '../core/text.ts';
+
+/** None for a blob that is absent. */
+export function linesOf(blob: Buffer | undefined): string[] {
+  return blob ? splitLines(decodeText(blob)) : [];
+}
+
 /** A line as it is compared: spacing, quote style and a trailing comma are a formatter's business. */
 export function keyOf(text: string): string {
   return text.replace(/\s+/g, '').replaceAll("'", '"').replace(/[,;]$/, '');
@@ -5,7 +12,9 @@ export function keyOf(text: string): string {
 
 /** Blank lines, brackets and bare keywords are everywhere, so they identify no one's work. */
 export function isSubstantial(key: string): boolean {
-  return /[\p{L}\p{N}]/u.test(key) && !/^\W*(else|end|try|fi|done|break|return)\W*$/.test(key);
+  return (
+    /[\p{L}\p{N}]/u.test(key) && !/^\W*(else|end|endif|try|fi|done|break|return)\W*$/.test(key)
+  );
 }
 
 /** Words, numbers and single signs. */

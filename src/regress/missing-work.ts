@@ -1,10 +1,9 @@
-import { decodeText, splitLines } from '../core/text.ts';
 import { type FileDiff, readDiff } from '../git/diff.ts';
 import { listFiles, readBlobs } from '../git/objects.ts';
 import { type Block, blocksOf, counted, keysOf, textsOf, wordsIn } from './blocks.ts';
 import type { Contribution } from './contribution.ts';
 import { combineEdits } from './line-edits.ts';
-import { Bag, isSubstantial, keyOf, share, without, wordsOf } from './lines.ts';
+import { Bag, isSubstantial, keyOf, linesOf, share, without, wordsOf } from './lines.ts';
 import type { Entry, LineEdits, RegressionFinding, Repair } from './types.ts';
 
 /** One file of some work that is not on the base, such as a pick's source. */
@@ -25,6 +24,7 @@ export interface Version {
 
 /** A block counts as there, perhaps adapted, once this share of it is. */
 const PRESENT = 0.5;
+const MAX_CONTEXT = 8;
 
 export async function readWork(
   { repo, covers, gaps }: Contribution,
@@ -155,10 +155,4 @@ function placeBlock(block: Block, result: string[], target: string[]): LineEdits
     };
   }
   return undefined;
-}
-
-const MAX_CONTEXT = 8;
-
-function linesOf(blob: Buffer | undefined): string[] {
-  return splitLines(blob ? decodeText(blob) : '');
 }

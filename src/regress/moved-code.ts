@@ -1,6 +1,6 @@
 import { groupBy } from '../core/collections.ts';
 import type { FileDiff } from '../git/diff.ts';
-import { type Block, counted, type Line } from './blocks.ts';
+import { type Block, counted, keysOf, type Line } from './blocks.ts';
 import { isSubstantial, similarity, tokensOf } from './lines.ts';
 import type { Piece, Reversal } from './reversal.ts';
 
@@ -61,7 +61,7 @@ function oldLines(piece: Piece, arrivals: Arrivals, departures: ReadonlySet<stri
   if (piece.kind !== 'thinned') return [];
   const unpaired = new Set(piece.lost);
   return counted(piece.block.removed).flatMap((former): Found[] => {
-    const [place] = arrivals.get(former.key) ?? [];
+    const place = arrivals.get(former.key)?.find(({ site }) => cameWithNeighbours(piece, site));
     if (!place || former.key.length < DISTINCTIVE_LENGTH || departures.has(former.key)) return [];
     const tokens = tokensOf(former.text);
     const current = [...unpaired].find(
@@ -80,6 +80,12 @@ function oldLines(piece: Piece, arrivals: Arrivals, departures: ReadonlySet<stri
     };
     return [{ diff, piece: value }];
   });
+}
+
+/** One equal line is no move: something else must have come along from the same place. */
+function cameWithNeighbours({ sites }: Piece, destination: Block): boolean {
+  const arrived = new Set(keysOf(destination.added).filter(isSubstantial));
+  return sites.some(({ removed }) => removed.some(({ key }) => arrived.has(key)));
 }
 
 /** The lines above and below the lost ones have moved, and are now next to each other. */

@@ -1,4 +1,4 @@
-import { uniqueBy } from '../core/collections.ts';
+import { groupBy, uniqueBy } from '../core/collections.ts';
 import type { FileDiff } from '../git/diff.ts';
 import { type Block, blocksOf } from './blocks.ts';
 import type { Contribution } from './contribution.ts';
@@ -10,6 +10,7 @@ import { findUndoneLines } from './undone-lines.ts';
 
 export interface Survey {
   reversals: Reversal[];
+  trails: readonly Trail[];
   /** The contribution's own change, by file. */
   sites: Map<FileDiff, Block[]>;
 }
@@ -35,5 +36,22 @@ export async function surveyReversals(
   const partial = [...byLine, ...findStaleMoves(byLine, sites)].filter(
     ({ diff }) => !settled.has(diff) && diff.status !== 'deleted',
   );
-  return { reversals: [...whole, ...partial], sites };
+  const groups = groupBy(partial, ({ victims, diff }) => `${victims[0].sha} ${diff.path}`);
+  return {
+    reversals: [...whole, ...[...groups.values()].map((group) => group.reduce(join))],
+    trails,
+    sites,
+  };
+}
+
+/** One commit's code may move into a file from several others. */
+function join(first: Reversal, second: Reversal): Reversal {
+  const known = new Set(first.revived);
+  const more = second.pieces.filter(({ revived }) => !revived.some((line) => known.has(line)));
+  return {
+    ...(first.coverage >= second.coverage ? first : second),
+    lost: [...first.lost, ...more.flatMap(({ lost }) => lost)],
+    revived: [...first.revived, ...more.flatMap(({ revived }) => revived)],
+    pieces: [...first.pieces, ...more],
+  };
 }

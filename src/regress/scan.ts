@@ -2,15 +2,13 @@ import type { RegressSettings } from '../config/regress-defaults.ts';
 import { uniqueBy } from '../core/collections.ts';
 import type { Gap } from '../core/finding.ts';
 import type { Progress } from '../core/log.ts';
-import { decodeText, splitLines } from '../core/text.ts';
-import { listCommits } from '../git/commits.ts';
 import { listFiles, readBlobs } from '../git/objects.ts';
 import type { Repository } from '../git/repository.ts';
 import { isShallow } from '../git/revisions.ts';
 import { checkRegressions } from './check.ts';
 import { Gaps } from './gaps.ts';
-import { refOf } from './history.ts';
-import { Bag, keyOf } from './lines.ts';
+import { readLanded, refOf } from './history.ts';
+import { Bag, keyOf, linesOf } from './lines.ts';
 import { isAlarm } from './summary.ts';
 import type { CommitRef, RegressionFinding } from './types.ts';
 
@@ -45,8 +43,8 @@ const PROGRESS_EVERY = 50;
 /** Checks each of a branch's latest commits against its first parent, as if it were proposed. */
 export async function scanHistory(repo: Repository, options: ScanOptions): Promise<Scan> {
   const { head, settings, signal, progress } = options;
-  const selection = ['--first-parent', `--max-count=${options.commits}`, head, '--'];
-  const commits = await listCommits(repo, selection);
+  const history = await readLanded(repo, head, options.commits + settings.lookbackCommits);
+  const commits = history.slice(0, options.commits);
   const gaps = new Gaps();
   if (commits.at(-1)?.parents.length === 0 && (await isShallow(repo))) gaps.add('.', 'shallow');
   const scan: Scan = {
@@ -55,16 +53,23 @@ export async function scanHistory(repo: Repository, options: ScanOptions): Promi
     unchecked: gaps.list(),
     incomplete: gaps.incomplete,
   };
-  for (const commit of commits) {
+  // Oldest first, so that a commit which undoes a silent revert is known for its repair.
+  const culprits = new Set<string>();
+  for (const commit of commits.toReversed()) {
     signal?.throwIfAborted();
     const [base] = commit.parents;
     if (base === undefined) continue;
-    const result = await checkRegressions(repo, { base, head: commit.sha, settings });
+    const latest = history
+      .slice(commit.depth + 1, commit.depth + 1 + settings.lookbackCommits)
+      .map((earlier, depth) => ({ ...earlier, depth }));
+    const result = await checkRegressions(repo, { base, head: commit.sha, settings, latest });
     const findings: LandedFinding[] = [];
     for (const finding of result.findings.filter(isAlarm)) {
+      if (finding.undoes.some((sha) => culprits.has(sha + finding.path))) continue;
+      culprits.add(commit.sha + finding.path);
       findings.push({ ...finding, repaired: await isRepaired(repo, finding, commit.sha, head) });
     }
-    if (findings.length > 0) scan.reverts.push({ commit: refOf(commit), findings });
+    if (findings.length > 0) scan.reverts.unshift({ commit: refOf(commit), findings });
     scan.unchecked.push(...result.unchecked);
     scan.incomplete ||= result.incomplete;
     if (++scan.scanned % PROGRESS_EVERY === 0) {
@@ -87,7 +92,7 @@ async function isRepaired(
   const blobs = await readBlobs(repo, [then ?? '-', now ?? '-']);
   if (rule === 'submodule-rolled-back' || lost.length + revived.length === 0) return true;
   const [before = new Bag(), after = new Bag()] = blobs.map(
-    (blob) => new Bag(splitLines(blob ? decodeText(blob) : '').map(keyOf)),
+    (blob) => new Bag(linesOf(blob).map(keyOf)),
   );
   const growth = (text: string): number => after.count(keyOf(text)) - before.count(keyOf(text));
   const most = (lines: string[], sign: number): boolean =>

@@ -1,139 +1,168 @@
-import { groupBy, unique } from '../core/collections.ts';
+import { posix } from 'node:path';
+import { groupBy, sum, unique } from '../core/collections.ts';
 import type { Commit } from '../git/commits.ts';
 import { pullNumberOf } from '../git/commits.ts';
 import { counted, keysOf, type Line, wordsIn } from './blocks.ts';
 import type { Contribution } from './contribution.ts';
 import { DAY_SECONDS, type Landed } from './history.ts';
-import type { Intent } from './intent.ts';
-import { Bag, share, without } from './lines.ts';
-import type { LostDeclaration } from './lost-declarations.ts';
+import { type Intent, undoesOnPurpose } from './intent.ts';
+import { Bag, keyOf, share, without, wordsOf } from './lines.ts';
 import type { Reversal } from './reversal.ts';
 import type { Survey } from './reversals.ts';
+import type { Signals } from './signal-types.ts';
 import { followsOthers } from './weights.ts';
-
-/** What is known of one reversal that bears on whether it is an accident. */
-export interface Signals {
-  reversal: Reversal;
-  /** The lines that are taken back outright, leaving aside those that were merely edited. */
-  lost: Line[];
-  revived: Line[];
-  ageDays: number;
-  commitsAgo: number;
-  /** How it is known that the work began before the victim landed. */
-  overlap: 'branch' | 'dates' | 'numbers' | undefined;
-  sameAuthor: boolean;
-  /** The share of its lines that only move to or from another file. */
-  moved: number;
-  /** The share of the words at stake that the contribution's other lines change in the same way. */
-  entangled: number;
-  /** The share of the whole contribution that consists of undoing this commit. */
-  bulk: number;
-  /** The share of the commit's files that it is undone in. */
-  spread: number;
-  /** The words at stake that the contribution's own account names. */
-  named: string[];
-  topic: string[];
-  cited: boolean;
-  account: Intent['account'];
-  declared: boolean;
-  /** The contribution declares the revert of other commits, which share no file with this one. */
-  beyondDeclared: boolean;
-  /** How many different words go or come back. */
-  stakes: number;
-  /** The share of the words that the commit brought to these places which are still there. */
-  surviving: number;
-  /** It is a line or two, and a title is about them, as when a switch is flipped. */
-  announced: boolean;
-  /** The commit is undone in a file that does not merely follow others, or it changed none. */
-  sourceUndone: boolean;
-  /** The branch's merge from the base in which it happened. */
-  merge?: Commit;
-  declarations: LostDeclaration[];
-}
 
 /** Pull requests merge out of order, so the highest number is sought among a few neighbours. */
 const NEIGHBOURS = 10;
 
+/** Keys and words of all the lines that the contribution removes, or of all that it adds. */
+interface Side {
+  size: number;
+  keys: ReadonlySet<string>;
+  words: Bag;
+}
+
+type Sides = Record<'removed' | 'added', Side>;
+
 export function readSignals(contribution: Contribution, survey: Survey, intent: Intent): Signals[] {
   const sites = [...survey.sites.values()].flat();
-  const removed = counted(sites.flatMap((site) => site.removed));
-  const added = counted(sites.flatMap((site) => site.added));
-  const [removedKeys, addedKeys] = [new Set(keysOf(removed)), new Set(keysOf(added))];
-  const [removedWords, addedWords] = [new Bag(namesIn(removed)), new Bag(namesIn(added))];
-  const own = contribution.commits;
+  const sides = {
+    removed: sideOf(sites.flatMap(({ removed }) => removed)),
+    added: sideOf(sites.flatMap(({ added }) => added)),
+  };
   const declared = intent.isRevert
     ? contribution.landed.filter((commit) => intent.declares(commit))
     : [];
   const declaredPaths = new Set(declared.flatMap(({ changes }) => changes.map(({ path }) => path)));
-  const now = Math.max(contribution.landed[0]?.time ?? 0, ...own.slice(0, 1).map(authoredAt));
-
   return [...groupBy(survey.reversals, ({ victims }) => victims[0])].flatMap(([victim, group]) => {
-    const allLost = new Bag(namesIn(group.flatMap(({ lost }) => lost)));
-    const allRevived = new Bag(namesIn(group.flatMap(({ revived }) => revived)));
-    const otherGrowth = (word: string): number =>
-      addedWords.count(word) -
-      allRevived.count(word) -
-      (removedWords.count(word) - allLost.count(word));
-    const undone = group.flatMap((reversal) => [...outrightLost(reversal), ...reversal.revived]);
     const beyondDeclared =
       declaredPaths.size > 0 && !victim.changes.some(({ path }) => declaredPaths.has(path));
-    const shared = {
-      ageDays: (now - victim.time) / DAY_SECONDS,
-      commitsAgo: victim.depth,
-      overlap: overlapWith(victim, contribution),
-      sameAuthor: own.some(({ author }) => author.email === victim.authorEmail),
-      bulk: share(undone.length, removed.length + added.length),
-      spread: share(group.filter(({ coverage }) => coverage >= 0.8).length, victim.changes.length),
+    const ofVictim = {
+      ...timingOf(victim, contribution),
+      ...extentOf(victim, group, sides),
+      beyondDeclared,
       cited: intent.cites(victim),
       account: beyondDeclared ? undefined : intent.account,
-      beyondDeclared,
-      sourceUndone:
-        group.some(
-          (other) =>
-            !followsOthers(other.diff.path) &&
-            other.coverage >= 0.5 &&
-            outrightLost(other).length + other.revived.length > 0,
-        ) || victim.changes.every(({ path }) => followsOthers(path)),
     };
-    return group.map((reversal): Signals => {
-      const [lost, revived] = [outrightLost(reversal), reversal.revived];
-      const going = unique(without(namesIn(lost), namesIn(revived)));
-      const coming = unique(without(namesIn(revived), namesIn(lost)));
-      const moved = [
-        ...lost.filter(({ key }) => addedKeys.has(key)),
-        ...revived.filter(({ key }) => removedKeys.has(key)),
-      ];
-      const entangled = [
-        ...going.filter((word) => otherGrowth(word) < 0),
-        ...coming.filter((word) => otherGrowth(word) > 0),
-      ];
-      return {
-        ...shared,
+    const undoing = {
+      removed: sideOf(group.flatMap(({ lost }) => lost)),
+      added: sideOf(group.flatMap(({ revived }) => revived)),
+    };
+    return group.map(
+      (reversal): Signals => ({
+        ...ofVictim,
+        ...wordingOf(reversal, sides, undoing, intent),
         reversal,
-        lost,
-        revived,
-        moved: share(moved.length, lost.length + revived.length),
-        entangled: share(entangled.length, going.length + coming.length),
-        stakes: going.length + coming.length,
         surviving: survivingShare(reversal),
-        announced: lost.length <= 2 && intent.named(namesIn(lost), 'coming').length > 0,
+        flipped: !undoesOnPurpose(victim) && hasFlippedBefore(reversal, survey),
         declared: reversal.victims.every((commit) => intent.declares(commit)),
-
-        declarations: [],
-        // A word that the contribution's own lines move the other way is named for their sake.
-        named: [
-          ...intent.named(
-            going.filter((word) => addedWords.count(word) === allRevived.count(word)),
-            'going',
-          ),
-          ...intent.named(
-            coming.filter((word) => removedWords.count(word) === allLost.count(word)),
-            'coming',
-          ),
-        ],
         topic: intent.sharedTopic(victim, reversal.diff.path),
-      };
-    });
+        declarations: [],
+      }),
+    );
+  });
+}
+
+function sideOf(all: readonly Line[]): Side {
+  const lines = counted(all);
+  return { size: lines.length, keys: new Set(keysOf(lines)), words: new Bag(namesIn(lines)) };
+}
+
+function timingOf(
+  victim: Landed,
+  contribution: Contribution,
+): Pick<Signals, 'ageDays' | 'commitsAgo' | 'overlap' | 'sameAuthor'> {
+  // Whoever merges a branch has not written it.
+  const own = contribution.commits.filter(({ parents }) => parents.length < 2);
+  const now = Math.max(contribution.landed[0]?.time ?? 0, ...own.slice(0, 1).map(authoredAt));
+  return {
+    ageDays: (now - victim.time) / DAY_SECONDS,
+    commitsAgo: victim.depth,
+    overlap: overlapWith(victim, contribution),
+    sameAuthor: own.some(({ author }) => author.email === victim.authorEmail),
+  };
+}
+
+function extentOf(
+  { changes }: Landed,
+  group: readonly Reversal[],
+  { removed, added }: Sides,
+): Pick<Signals, 'bulk' | 'spread' | 'sourceUndone'> {
+  const sizeOf = (reversal: Reversal): number =>
+    outrightLost(reversal).length + reversal.revived.length;
+  return {
+    bulk: share(sum(group.map(sizeOf)), removed.size + added.size),
+    spread: share(group.filter(({ coverage }) => coverage >= 0.8).length, changes.length),
+    sourceUndone:
+      group.some(
+        (one) => !followsOthers(one.diff.path) && one.coverage >= 0.5 && sizeOf(one) > 0,
+      ) || changes.every(({ path }) => followsOthers(path)),
+  };
+}
+
+/** `undoing` is the part of `all` that goes against this victim; the rest is the author's own. */
+function wordingOf(
+  reversal: Reversal,
+  all: Sides,
+  undoing: Sides,
+  intent: Intent,
+): Pick<Signals, 'lost' | 'revived' | 'moved' | 'entangled' | 'stakes' | 'named' | 'announced'> {
+  const [lost, revived] = [outrightLost(reversal), reversal.revived];
+  const going = unique(without(namesIn(lost), namesIn(revived)));
+  const coming = unique(without(namesIn(revived), namesIn(lost)));
+  const own = (side: keyof Sides, word: string): number =>
+    all[side].words.count(word) - undoing[side].words.count(word);
+  const moved = [
+    ...lost.filter(({ key }) => all.added.keys.has(key)),
+    ...revived.filter(({ key }) => all.removed.keys.has(key)),
+  ];
+  const entangled = [
+    ...going.filter((word) => own('removed', word) > own('added', word)),
+    ...coming.filter((word) => own('added', word) > own('removed', word)),
+  ];
+  const inName = wordsOf(posix.parse(reversal.diff.path).name);
+  const fileDropped = reversal.rule === 'file-dropped';
+  // The text of a dropped file may be recast elsewhere, as release notes are.
+  const recast =
+    fileDropped &&
+    share(going.filter((word) => own('added', word) > 0).length, going.length) >= 0.8;
+  const onTheLine = namesIn(lost).filter((word) => !inName.includes(word));
+  return {
+    lost,
+    revived,
+    moved: recast ? 1 : share(moved.length, lost.length + revived.length),
+    entangled: share(entangled.length, going.length + coming.length),
+    stakes: going.length + coming.length,
+    // A word that the author's own lines move the other way is named for their sake.
+    named: unique([
+      ...intent.named(
+        going.filter((word) => own('added', word) === 0),
+        'going',
+      ),
+      ...intent.named(
+        coming.filter((word) => own('removed', word) === 0),
+        'coming',
+      ),
+      ...(fileDropped ? intent.named(inName, 'going') : []),
+    ]),
+    announced:
+      lost.length <= 2 && revived.length > 0 && intent.named(onTheLine, 'coming').length > 0,
+  };
+}
+
+/** Whether an earlier commit made this very change, which the victim then took back. */
+function hasFlippedBefore({ diff, victims, lost, revived }: Reversal, { trails }: Survey): boolean {
+  if (lost.length === 0 || revived.length === 0) return false;
+  const depth = Math.max(...victims.map((victim) => victim.depth));
+  const steps = trails.find((trail) => trail.diff === diff)?.steps ?? [];
+  return steps.some(({ commit, hunks = [] }) => {
+    if (commit.depth <= depth) return false;
+    const made = new Set(
+      hunks.flatMap(({ lines }) => lines.map(({ kind, text }) => kind + keyOf(text))),
+    );
+    const mostly = (lines: Line[]): boolean =>
+      lines.filter(({ kind, key }) => made.has(kind + key)).length >= 0.8 * lines.length;
+    return mostly(lost) && mostly(revived);
   });
 }
 

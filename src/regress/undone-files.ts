@@ -1,9 +1,8 @@
-import { decodeText, splitLines } from '../core/text.ts';
 import type { FileDiff } from '../git/diff.ts';
 import { MODES, readBlobs } from '../git/objects.ts';
 import { type Block, counted, keysOf } from './blocks.ts';
 import type { Contribution } from './contribution.ts';
-import { isSubstantial, keyOf, similarity } from './lines.ts';
+import { isSubstantial, keyOf, linesOf, similarity } from './lines.ts';
 import type { Reversal } from './reversal.ts';
 import type { Step, Trail } from './trails.ts';
 import type { Rule } from './types.ts';
@@ -23,7 +22,9 @@ export function findUndoneFile({ diff, steps }: Trail, sites: Block[]): Reversal
   );
   const unchanged = diff.oldOid === diff.newOid && diff.oldMode === diff.newMode;
   if (index === -1 || unchanged) return undefined;
-  return wholeFile(ruleOf(diff), diff, sites, steps.slice(0, index + 1));
+  // An old file that was edited yesterday is not a new one, so only its creation counts.
+  const undone = steps.slice(diff.status === 'deleted' ? index : 0, index + 1);
+  return wholeFile(ruleOf(diff), diff, sites, undone);
 }
 
 function ruleOf({ status, newMode }: FileDiff): Rule {
@@ -53,7 +54,7 @@ export async function findResurrectedFiles(
     }
     const blob = blobs[index];
     if (!blob) gaps.add(diff.path, 'missing-version');
-    const before = splitLines(decodeText(blob ?? Buffer.alloc(0))).map(keyOf);
+    const before = linesOf(blob).map(keyOf);
     const coverage = similarity(before.filter(isSubstantial), keysOf(reversal.revived));
     return coverage >= SAME_FILE ? [{ ...reversal, coverage, purity: coverage }] : [];
   });

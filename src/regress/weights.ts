@@ -2,7 +2,7 @@ import { isGeneratedPath, isLockFile, isTest, isVendored } from '../core/file-ki
 import { count, listSome, shortSha } from '../core/text.ts';
 import type { Line } from './blocks.ts';
 import type { Reversal } from './reversal.ts';
-import type { Signals } from './signals.ts';
+import type { Signals } from './signal-types.ts';
 
 /** One reason to think a reversal an accident, or with negative points, to think it meant. */
 export interface Weight {
@@ -35,7 +35,13 @@ export function weighShape(signals: Signals): Weight {
     return weight(Number(overwritten), 'The lines that it wrote are replaced by others.');
   }
   const clean = purity >= MOST;
-  const points = coverage >= MOST ? 1 + Number(clean) : Number(clean && lost.length >= 5);
+  // The more lines, the less likely that a deliberate cut would follow the commit's own edges.
+  const long = lost.length >= 10 && purity >= 0.5;
+  const extensive =
+    coverage >= MOST
+      ? 1 + Number(clean)
+      : Number((clean && lost.length >= 5) || (long && coverage >= 0.5));
+  const points = extensive + Number(long && extensive > 0);
   const cut = clean
     ? 'Exactly the lines that it added are cut out'
     : 'The lines that it added are gone';
@@ -78,9 +84,11 @@ const OVERLAPS = {
 /** Copies go stale within days. A quiet repository is measured in commits instead. */
 function weighAge({ ageDays, commitsAgo, overlap }: Signals): Weight {
   const days = ageDays < 1 ? 'less than a day' : count(Math.round(ageDays), 'day');
-  const sentence = `That commit landed ${days} and ${count(commitsAgo, 'commit')} earlier.`;
+  const since =
+    commitsAgo === 0 ? "is the base's latest" : `has ${count(commitsAgo, 'commit')} after it`;
+  const sentence = `That commit is ${days} old, and ${since}.`;
   if (ageDays <= 2 || commitsAgo <= 2) return weight(2, sentence);
-  if (ageDays <= 14 || commitsAgo <= 20 || overlap === 'branch') return weight(1, sentence);
+  if (ageDays <= 14 || commitsAgo <= 20 || overlap !== undefined) return weight(1, sentence);
   return weight(ageDays <= 45 ? 0 : -1, sentence);
 }
 
@@ -96,10 +104,15 @@ export function weighExplanations(signals: Signals): Weight[] {
     named.length > 0 &&
       (named.length >= 0.15 * stakes || dropsOnly) &&
       weight(-2, `The contribution's own account names ${words}.`),
-    topic.length >= 2 && weight(-1, 'Its title is about the same thing as that commit.'),
+    topic.length >= 2 &&
+      weight(topic.length > 2 ? -2 : -1, 'Its title is about the same thing as that commit.'),
+    signals.flipped &&
+      weight(-2, 'That commit had itself undone this change, so this may be the repair.'),
     cited && weight(-2, 'It refers to that commit.'),
     account === 'undoing' && weight(-2, 'Its title speaks of going back.'),
-    account === 'release' && dropsOnly && weight(-4, 'A release clears away what was pending.'),
+    account === 'release' &&
+      reversal.rule === 'file-dropped' &&
+      weight(-4, 'A release clears away what was pending.'),
     entangled >= 0.75 && stakes >= 3 && weight(-1, 'Its other changes go the same way.'),
     bulk >= 0.5 &&
       sameAuthor &&

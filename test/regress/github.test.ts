@@ -75,6 +75,7 @@ test("a force-push over a maintainer's commit warns", async () => {
   const lost = world.push(pull.head.ref, {
     files: { 'cart.js': extended(fixed(CART)) },
     message: 'Count the units too',
+    by: 'maintainer',
   });
   await world.settle();
   world.repo.switch(pull.head.ref);

@@ -199,6 +199,20 @@ describe('names the commit undone, and restores it', () => {
   });
 });
 
+test('blocks when a fix and its test both go back', async () => {
+  const tests = "test('sums a cart', () => expect(total([mug])).toBe(1695));\n";
+  const { repo } = tell({
+    start: { 'cart.js': CART, 'cart.test.js': tests },
+    victim: {
+      'cart.js': guarded(CART),
+      'cart.test.js': `${tests}test('an empty cart', () => expect(total([])).toBe(0));\n`,
+    },
+    contribution: { 'cart.js': extended(CART), 'cart.test.js': tests },
+    message: 'Show the cart in capitals',
+  });
+  expect((await check(repo)).findings.map(({ severity }) => severity)).toEqual(['must', 'should']);
+});
+
 test('shows the lines lost and the evidence', async () => {
   const [finding] = (await check(tell(STALE_CART).repo)).findings;
   expect(finding).toMatchObject({
@@ -264,6 +278,13 @@ describe('leaves look-alikes alone', () => {
 
   test.each(Object.entries(LOOK_ALIKES))('%s', async (_name, story) => {
     expect(alarms(await check(tell(story).repo))).toEqual([]);
+  });
+
+  test('the repair of a silent revert', async () => {
+    const { repo } = tell(STALE_CART);
+    repo.git('branch', '--force', 'main');
+    repo.commit('Count the units', { 'cart.js': extended(fixed(CART)) });
+    expect(alarms(await check(repo))).toEqual([]);
   });
 
   test('a toggle that says what it does never blocks', async () => {

@@ -3,7 +3,8 @@ import { CONFIG_PATHS } from '../../config/paths.ts';
 import { REGRESS_DEFAULTS, type RegressSettings } from '../../config/regress-defaults.ts';
 import { blocks } from '../../core/finding.ts';
 import { blobSizes } from '../../git/objects.ts';
-import { resolveCommit } from '../../git/revisions.ts';
+import type { Repository } from '../../git/repository.ts';
+import { defaultBranch, resolveCommit } from '../../git/revisions.ts';
 import { checkRegressions } from '../../regress/check.ts';
 import { publicFinding } from '../../regress/finding.ts';
 import {
@@ -19,6 +20,7 @@ import { formatRegressions, formatScan } from '../regress-text.ts';
 
 interface Options extends RangeOptions {
   previousHead?: string;
+  upstream?: string;
   description?: string;
   waive: string[];
   history?: number;
@@ -28,12 +30,13 @@ export function register(program: Command): void {
   withRangeOptions(program.command('regress'))
     .description('find recent work that a contribution would silently undo')
     .option('--previous-head <rev>', 'the head before a force-push, to find what the push lost')
+    .option('--upstream <rev>', 'for a backport, the branch that its picks come from')
     .option('--description <text>', "the pull request's title and body, which may declare a revert")
     .option('--waive <id...>', 'accept these findings', [])
     .addOption(
       new Option('--history <n>', 'instead, check each of the last N commits up to --head')
         .argParser(parsePositiveInteger)
-        .conflicts(['base', 'previousHead', 'description', 'waive']),
+        .conflicts(['base', 'previousHead', 'upstream', 'description', 'waive']),
     )
     .action(
       action<Options>((cli, options) =>
@@ -45,9 +48,14 @@ export function register(program: Command): void {
 async function check(cli: Cli, options: Options): Promise<Outcome> {
   const repo = await cli.repo();
   const range = await resolveRange(repo, options);
+  const [settings, upstream] = await Promise.all([
+    settingsAt(cli, range.base),
+    upstreamOf(repo, options),
+  ]);
   const result = await checkRegressions(repo, {
     ...range,
-    settings: await settingsAt(cli, range.base),
+    settings,
+    upstream,
     previousHead: options.previousHead && (await resolveCommit(repo, options.previousHead)),
     description: options.description,
     waived: options.waive,
@@ -76,6 +84,25 @@ async function scan(cli: Cli, revision: string, commits: number): Promise<Outcom
     text: formatScan(result),
     exitCode: exitCodeOf(blocked, result.incomplete),
   };
+}
+
+/** Work that aims at a branch other than the default one may be a backport from that. */
+async function upstreamOf(
+  repo: Repository,
+  { upstream, base }: Options,
+): Promise<string | undefined> {
+  if (upstream) return resolveCommit(repo, upstream);
+  const ref =
+    base &&
+    (await repo.tryText([
+      'rev-parse',
+      '--verify',
+      '--symbolic-full-name',
+      '--end-of-options',
+      base,
+    ]));
+  const branch = ref && (await defaultBranch(repo).catch(() => undefined));
+  return branch ? resolveCommit(repo, branch) : undefined;
 }
 
 /** Loading the schema takes as long as a whole check, so it is done only when there is a file. */
