@@ -76,8 +76,10 @@ export class Intent {
   }
 
   /** Whether it points at the commit, which shows that the author knew of it. */
-  cites({ sha, pull }: Landed): boolean {
-    return this.#text.includes(sha.slice(0, 7)) || referencesIn(this.#text).includes(pull ?? -1);
+  cites({ sha, pull, subject }: Landed): boolean {
+    // After a bad rebase, a squashed message lists the base's commits as its own.
+    const text = this.#text.replaceAll(subject, '');
+    return text.includes(sha.slice(0, 7)) || referencesIn(text).includes(pull ?? -1);
   }
 
   /** The uncommon words that a title shares with a commit's subject, apart from the file's name. */

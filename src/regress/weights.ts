@@ -11,6 +11,7 @@ export interface Weight {
 }
 
 const MOST = 0.8;
+const COMMENT = /^(\/\/|\/?\*)/;
 
 /** How closely the change itself resembles stale content. Zero points mark an ordinary edit. */
 export function weighShape(signals: Signals): Weight {
@@ -36,12 +37,9 @@ export function weighShape(signals: Signals): Weight {
   }
   const clean = purity >= MOST;
   // The more lines, the less likely that a deliberate cut would follow the commit's own edges.
-  const long = lost.length >= 10 && purity >= 0.5;
-  const extensive =
-    coverage >= MOST
-      ? 1 + Number(clean)
-      : Number((clean && lost.length >= 5) || (long && coverage >= 0.5));
-  const points = extensive + Number(long && extensive > 0);
+  const long = lost.filter(({ key }) => !COMMENT.test(key)).length >= 10 && purity >= 0.5;
+  const thorough = coverage >= (clean || long ? 0.4 : MOST);
+  const points = Number(clean) + Number(thorough) + Number(long && (clean || thorough));
   const cut = clean
     ? 'Exactly the lines that it added are cut out'
     : 'The lines that it added are gone';
