@@ -18,6 +18,7 @@ export function findingOf({ signals, severity, evidence }: Verdict): RegressionF
   const { diff, victims, lost, revived } = reversal;
   const rule = ruleOf(signals);
   const repair = repairOf(reversal);
+  const shas = victims.map(({ sha }) => shortSha(sha)).join(', ');
   return {
     id: findingId('regress', victims[0].sha, diff.path),
     rule,
@@ -25,7 +26,7 @@ export function findingOf({ signals, severity, evidence }: Verdict): RegressionF
     message: messageOf(rule, reversal, signals),
     path: diff.path,
     line: diff.status === 'deleted' ? undefined : (revived[0] ?? lost[0])?.newLine,
-    fix: `${repair ? 'Apply the restoring patch' : 'Put the lost work back'}. If this is meant, write "Reverts ${shortSha(victims[0].sha)}" in the description or a commit message.`,
+    fix: `${repair ? 'Apply the restoring patch' : 'Put the lost work back'}. If this is meant, write "Reverts ${shas}" in the description or a commit message.`,
     undoes: victims.map(({ sha }) => sha),
     victims: victims.map(({ sha, subject, pull }) => ({ sha, subject, pull })),
     lost: textsOf(lost),
@@ -60,6 +61,7 @@ function messageOf(
   const oldest = nameOf(victims[others] as CommitRef);
   const work = others === 0 ? oldest : `${oldest} and ${count(others, 'later commit')}`;
   const [gone, back] = [count(lost.length, 'line'), count(revived.length, 'line')];
+  const names = declarations.map(({ name }) => `\`${name}\``);
   const messages: Partial<Record<Rule, string>> = {
     'file-rolled-back': `The file goes back to its version before ${work}.`,
     'file-dropped': `This deletes the file that ${work} added.`,
@@ -69,29 +71,26 @@ function messageOf(
     'dependency-rolled-back': `A locked dependency goes back to its version before ${work}.`,
     'value-restored': `An old value is back in ${back} that ${work} changed.`,
     'addition-dropped': `This drops ${gone} that ${work} added.`,
-    'declaration-lost': `This drops ${listSome(
-      declarations.map(({ name }) => `\`${name}\``),
-      3,
-    )}, which ${work} added.`,
+    'declaration-lost': `This drops ${listSome(names, 3)}, which ${work} added.`,
     'lost-in-merge': `A merge from the base lost ${gone} of ${work}.`,
     'code-resurrected': `This brings back ${back} that ${work} removed.`,
   };
   return messages[rule] ?? `This undoes ${work}: it drops ${gone} and brings back ${back}.`;
 }
 
-function repairOf({ diff, pieces, lost, original }: Reversal): Repair | undefined {
+function repairOf({ diff, pieces, lost, revived, original }: Reversal): Repair | undefined {
   const { before, after } = entriesOf(diff);
   if (pieces.length === 0) {
     const to = original?.oid ? { oid: original.oid, mode: diff.newMode } : before;
     return { kind: 'entry', from: after, to };
   }
   // Such lines were not UTF-8, so their bytes are not known.
-  if (lost.some(({ text }) => text.includes('\uFFFD'))) return undefined;
+  if ([...lost, ...revived].some(({ text }) => text.includes('\uFFFD'))) return undefined;
   const edits = editsOf(pieces);
   return edits && after && { kind: 'lines', from: after, edits };
 }
 
-export function entriesOf(change: FileChange): Record<'before' | 'after', Entry | undefined> {
+function entriesOf(change: FileChange): Record<'before' | 'after', Entry | undefined> {
   return {
     before: change.oldOid === undefined ? undefined : { oid: change.oldOid, mode: change.oldMode },
     after: change.newOid === undefined ? undefined : { oid: change.newOid, mode: change.newMode },

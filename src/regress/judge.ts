@@ -1,9 +1,10 @@
 import { sum } from '../core/collections.ts';
+import { isGeneratedPath, isLockFile } from '../core/file-kinds.ts';
 import type { Severity } from '../core/finding.ts';
 import type { Intent } from './intent.ts';
 import type { Reversal } from './reversal.ts';
 import type { Signals } from './signal-types.ts';
-import { weighCircumstances, weighExplanations, weighShape } from './weights.ts';
+import { MOVED, weighCircumstances, weighExplanations, weighShape } from './weights.ts';
 
 export interface Verdict {
   signals: Signals;
@@ -57,7 +58,7 @@ function scoreOf(signals: Signals): Score {
 
 function judgeAlone(signals: Signals, intent: Intent): Verdict | undefined {
   const { shape, points, explained, evidence } = scoreOf(signals);
-  const { merge, declarations, reversal, surviving, topic } = signals;
+  const { merge, declarations, reversal, topic } = signals;
   const verdict = (severity: Severity, ...more: string[]): Verdict => ({
     signals,
     severity,
@@ -65,12 +66,14 @@ function judgeAlone(signals: Signals, intent: Intent): Verdict | undefined {
   });
   const oldContent =
     shape >= BLOCKING_SHAPE && (signals.revived.length > 0 || reversal.pieces.length === 0);
-  const overruled = merge !== undefined && surviving < 0.5 && signals.moved < 0.6;
+  const overruled = merge !== undefined && isOverruled(signals);
   if (shape === 0 && !overruled && declarations.length === 0) return undefined;
-  if (signals.declared)
+  if (signals.declared) {
     return shape > 0 ? verdict('consider', 'The revert is declared.') : undefined;
-  if (points < WARN_AT)
+  }
+  if (points < WARN_AT) {
     return explained && oldContent && points > 1 ? verdict('consider') : undefined;
+  }
 
   const stale = oldContent || (merge !== undefined && shape > 0 && reversal.purity >= CLEAN);
   const dangling = declarations.some(({ usedAt }) => usedAt !== undefined);
@@ -81,6 +84,11 @@ function judgeAlone(signals: Signals, intent: Intent): Verdict | undefined {
     : verdict('must');
 }
 
+/** The base's side of a conflict is gone, in a file that is not simply written anew by a tool. */
+function isOverruled({ surviving, moved, reversal: { diff } }: Signals): boolean {
+  return surviving < 0.5 && moved < MOVED && !isLockFile(diff.path) && !isGeneratedPath(diff.path);
+}
+
 /**
  * A copy that is stale in one place is stale throughout: it also lacks the rest of that commit,
  * and whatever else has landed in the file since.
@@ -88,7 +96,7 @@ function judgeAlone(signals: Signals, intent: Intent): Verdict | undefined {
 function byAssociation(signals: Signals, alarms: readonly Verdict[]): Verdict | undefined {
   const { reversal, lost, revived, moved, declared } = signals;
   const outright = revived.length > 0 || (lost.length > 0 && reversal.coverage >= 0.25);
-  if (declared || !outright || moved >= 0.6) return undefined;
+  if (declared || !outright || moved >= MOVED) return undefined;
   const sameCommit = ({ victims }: Reversal): boolean => victims.includes(reversal.victims[0]);
   const sameFile = ({ diff, victims }: Reversal): boolean =>
     diff === reversal.diff && victims[0].depth > reversal.victims[0].depth;

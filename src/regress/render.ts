@@ -16,8 +16,6 @@ import type { Waiver } from '../forge/waivers.ts';
 import { groupByVictim, isAlarm, regressionTitle, type VictimGroup } from './summary.ts';
 import type { PlaceToLook, RegressionFinding, RegressionResult } from './types.ts';
 
-export { regressionTitle };
-
 export interface RenderOptions {
   repositoryUrl: string;
   head: string;

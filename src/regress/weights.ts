@@ -10,6 +10,8 @@ export interface Weight {
   sentence: string;
 }
 
+/** Code has moved once this share of its lines turns up in another file. */
+export const MOVED = 0.6;
 const MOST = 0.8;
 const COMMENT = /^(\/\/|\/?\*)/;
 
@@ -17,7 +19,8 @@ const COMMENT = /^(\/\/|\/?\*)/;
 export function weighShape(signals: Signals): Weight {
   const { reversal, lost, revived, stakes, moved } = signals;
   const { rule, pieces, coverage, purity } = reversal;
-  if (moved >= 0.6 && rule !== 'stale-copy') return weight(0, 'The lines only move between files.');
+  if (moved >= MOVED && rule !== 'stale-copy')
+    return weight(0, 'The lines only move between files.');
   if (pieces.length === 0) return weighWholeFile(signals);
   if (isLockFile(reversal.diff.path)) {
     return lowersVersion(reversal)
@@ -32,7 +35,9 @@ export function weighShape(signals: Signals): Weight {
     return weight(points + bonus, `The text that it replaced is back, and ${extent}.`);
   }
   if (lost.length === 0) {
-    const overwritten = signals.declarations.length > 0 && signals.surviving === 0;
+    // Work written before those lines existed can only have lost them in a rebase.
+    const rebased = signals.overlap === 'dates' && coverage >= 0.5;
+    const overwritten = signals.surviving === 0 && (rebased || signals.declarations.length > 0);
     return weight(Number(overwritten), 'The lines that it wrote are replaced by others.');
   }
   const clean = purity >= MOST;

@@ -115,6 +115,13 @@ describe('merges from the base', () => {
   });
 });
 
+test("a rebase that settles a conflict by taking the branch's line warns", async () => {
+  const ours = CART.replace('all + item.price', 'all + discounted(item)');
+  const { repo, victim } = diverge({ 'cart.js': ours }, { 'cart.js': fixed(CART) });
+  repo.git('rebase', '--strategy-option=theirs', 'main');
+  expect(alarms(await check(repo))).toMatchObject([{ severity: 'should', undoes: [victim] }]);
+});
+
 describe('a force-push', () => {
   test("that overwrites someone else's commit warns", async () => {
     const { repo } = diverge({ 'cart.js': extended(CART) }, { LICENSE: 'MIT\n' });
