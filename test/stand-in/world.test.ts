@@ -23,3 +23,17 @@ it('fails the test that provokes an unknown request', async () => {
   await fetch(`${world.hosted.apiUrl}/nothing`);
   await expect(world.settle()).rejects.toThrow('is not served');
 });
+
+it('runs a check again on request, and closes a pull request whose branch is deleted', async () => {
+  const world = await createWorld();
+  const pull = world.openPull({ files: { 'a.txt': 'a\n' } });
+  await world.settle();
+
+  world.rerunCheck(world.check(pull, 'Graft regressions'));
+  await world.settle();
+  expect(world.checks(pull, 'Graft regressions')).toHaveLength(2);
+
+  world.deleteBranch(pull.head.ref);
+  await world.settle();
+  expect(world.pull(pull).state).toBe('closed');
+});
