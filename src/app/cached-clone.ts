@@ -9,15 +9,14 @@ import { Repository } from '../git/repository.ts';
 
 /** What a killed git leaves behind. A lock would block every later fetch. */
 const LEFTOVER = /(\.lock|\.keep|[\\/]tmp_\w+|^gc\.pid)$/;
-const OF_ANOTHER_CAUSE =
-  /^(github-|model-|agent-|token-|push-|cancelled|interrupted|remote-denied)/;
+const CODES_OF_DAMAGE = ['git-failed', 'git-missing', 'unknown-revision', 'unrelated-histories'];
 const NETWORK_FAULT = /unable to access|RPC failed|early EOF|remote end hung up/;
 
-/** Damage shows in many ways, so this only rules out the errors that surely have another cause. */
+/** Whether an error is worth an fsck, which is slow in a large repository. */
 export function mayBeDamage(error: unknown): boolean {
   if (!(error instanceof GraftError)) return true;
   if (error.code === 'remote-failed') return !NETWORK_FAULT.test(error.message);
-  return !OF_ANOTHER_CAUSE.test(error.code) && /git|ref|revision|commit|base/.test(error.code);
+  return CODES_OF_DAMAGE.includes(error.code);
 }
 
 /** One folder of the clone cache, and who is using it. */

@@ -17,7 +17,6 @@ const deliverySchema = z.object({
   action: z.string().optional(),
   installation: z.object({ id: z.number(), account }),
   repository: z.object({ full_name: z.string() }).nullish(),
-  repositories: z.array(z.object({ id: z.number() })).nullish(),
   repositories_removed: z.array(z.object({ id: z.number() })).nullish(),
 });
 type Envelope = z.infer<typeof deliverySchema>;

@@ -5,6 +5,8 @@ import type { Queue } from '../queue/queue.ts';
 import { NO_REPOSITORY } from '../queue/types.ts';
 import { type Chore, toPayload } from './payload.ts';
 
+export const SCHEDULE_ID_PREFIX = 'schedule:';
+
 /** Turns events, requests and chores into queued jobs. Each method says whether any was new. */
 export class Intake {
   readonly #engine: Engine;
@@ -30,6 +32,8 @@ export class Intake {
       repository: request.repository.id,
       thread: String(request.thread ?? ''),
       latestWins: request.latestWins,
+      // Most repositories share the default schedule, and no review should wait for them all.
+      background: request.id.startsWith(SCHEDULE_ID_PREFIX),
       payload: toPayload({ kind: 'request', installation, request }),
     });
   }
@@ -42,8 +46,8 @@ export class Intake {
       id: `${cause}/${chore.kind}:${repository}`,
       lane: 'chore',
       repository,
-      thread: chore.kind,
-      latestWins: String(installation ?? 'all'),
+      thread: `${chore.kind}:${installation ?? 'all'}`,
+      latestWins: chore.kind,
       payload: toPayload(chore),
     });
   }

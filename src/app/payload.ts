@@ -3,7 +3,7 @@ import { parseStored } from '../engine/job.ts';
 import { requestSchema } from '../engine/request.ts';
 import { repositorySchema } from '../forge/types.ts';
 
-export const PAYLOAD_VERSION = 1;
+const PAYLOAD_VERSION = 1;
 
 const workSchema = z.discriminatedUnion('kind', [
   z.object({ kind: z.literal('request'), installation: z.number(), request: requestSchema }),

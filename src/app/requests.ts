@@ -1,5 +1,6 @@
 import type { Agent } from '../agent/types.ts';
 import type { Config } from '../config/load.ts';
+import { GraftError, hasCode } from '../core/errors.ts';
 import type { DoorServices } from '../engine/context.ts';
 import type { Clone } from '../git/clone.ts';
 import { resolveCommit } from '../git/revisions.ts';
@@ -10,6 +11,8 @@ import type { CloneCache } from './clone-cache.ts';
 import { jobFields } from './log.ts';
 import type { RequestWork } from './payload.ts';
 import type { Services } from './services.ts';
+
+const ATTEMPTS_WITH_A_NEW_TOKEN = 2;
 
 /** Lends the engine what one attempt at a request needs. */
 export async function withDoorServices<T>(
@@ -27,7 +30,7 @@ export async function withDoorServices<T>(
     login: await github.login(),
   });
   const remote = { url: cloneUrl, token: () => github.installation(installation).token() };
-  return clones.use(id, remote, (clone) =>
+  const used = clones.use(id, remote, (clone) =>
     use({
       door: 'app',
       forge,
@@ -47,6 +50,13 @@ export async function withDoorServices<T>(
       report() {},
     }),
   );
+  return used.catch((error: unknown) => {
+    if (!hasCode(error, 'remote-denied')) throw error;
+    // Git cannot tell a revoked token from a missing permission, so a new token gets its turn.
+    github.installation(installation).forgetToken();
+    const transient = attempt.faults < ATTEMPTS_WITH_A_NEW_TOKEN;
+    throw new GraftError(error.code, error.message, error.remedy, { transient });
+  });
 }
 
 async function agentFor(

@@ -1,11 +1,13 @@
 import { CronExpressionParser } from 'cron-parser';
 import { z } from 'zod';
 import { CONFIG_PATHS, type ConfigFile, configFrom } from '../config/load.ts';
+import { quietUntil } from '../config/quiet-hours.ts';
 import { hasCode } from '../core/errors.ts';
 import { decodeText } from '../core/text.ts';
 import type { RepositoryInfo } from '../forge/types.ts';
 import { Api } from '../github/api.ts';
-import type { Schedule } from '../queue/repositories.ts';
+import type { DueAudit, Schedule } from '../queue/repositories.ts';
+import { SCHEDULE_ID_PREFIX } from './intake.ts';
 import type { Services } from './services.ts';
 
 /** A folder, a link or a file of over 1 MB has no content. */
@@ -19,35 +21,40 @@ export async function learnSchedule(
 ): Promise<void> {
   const api = new Api(github.client(installation), repository.fullName);
   const { audit } = await configFrom(await fetchConfigFile(api));
-  const schedule = { cron: audit.schedule || '', timezone: audit.timezone ?? 'UTC' };
+  const { timezone, quietHours } = audit;
+  const schedule = { cron: audit.schedule || '', timezone, quietHours };
   const next = schedule.cron ? nextTime(schedule, now()) : undefined;
-  await repositories.setSchedule(repository.id, next && { ...schedule, next });
+  await repositories.setSchedule(repository.id, schedule, next);
 }
 
-/**
- * Queues the audits that are due. The id names the time, so any number of workers and restarts
- * fire it once; times that passed while the App was down become one audit.
- */
-export async function fireSchedules({ repositories, intake, now }: Services): Promise<void> {
-  const time = now();
-  for (
-    let due = await repositories.dueAudits(time);
-    due.length > 0;
-    due = await repositories.dueAudits(time)
-  ) {
+/** Queues the audits that are due. Times that passed while the App was down become one audit. */
+export async function fireSchedules(services: Services): Promise<void> {
+  const { repositories } = services;
+  const time = services.now();
+  let due: DueAudit[];
+  do {
+    due = await repositories.dueAudits(time);
     for (const audit of due) {
-      const { installation, repository, dueAt } = audit;
-      const id = `schedule:${repository.id}:${dueAt.toISOString()}`;
-      await intake.event(installation, {
-        kind: 'schedule',
-        name: 'schedule',
-        id,
-        repository,
-        sender: undefined,
-      });
-      await repositories.advance(audit, nextTime(audit, time));
+      const postponedTo = quietUntil(audit.schedule, time);
+      if (!postponedTo) await fire(services, audit);
+      await repositories.advance(audit, postponedTo ?? nextTime(audit.schedule, time));
     }
-  }
+  } while (due.length > 0);
+}
+
+/** The id names the time, so any number of workers and restarts fire it once. */
+async function fire(
+  { intake }: Services,
+  { installation, repository, dueAt }: DueAudit,
+): Promise<void> {
+  const id = `${SCHEDULE_ID_PREFIX}${repository.id}:${dueAt.toISOString()}`;
+  await intake.event(installation, {
+    kind: 'schedule',
+    name: 'schedule',
+    id,
+    repository,
+    sender: undefined,
+  });
 }
 
 function nextTime({ cron, timezone }: Schedule, after: Date): Date | undefined {

@@ -1,8 +1,9 @@
-import { mkdir } from 'node:fs/promises';
+import { access, constants, mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Logger } from 'pino';
 import type { Probot } from 'probot';
 import { CAPABILITIES } from '../capabilities.ts';
+import { GraftError, messageOf } from '../core/errors.ts';
 import { Engine } from '../engine/engine.ts';
 import { Counters } from '../queue/counters.ts';
 import type { Database } from '../queue/database.ts';
@@ -39,9 +40,22 @@ export interface Services extends Surroundings {
 
 export async function openDatabase({ settings, log }: Surroundings): Promise<Database> {
   const { DATABASE_URL, GRAFT_DATA_DIR } = settings;
-  await mkdir(GRAFT_DATA_DIR, { recursive: true, mode: 0o700 });
+  await ensureWritable(GRAFT_DATA_DIR);
   if (DATABASE_URL) return (await import('../queue/postgres.ts')).openPostgres(DATABASE_URL, log);
   return (await import('../queue/embedded.ts')).openEmbedded(join(GRAFT_DATA_DIR, 'queue'), log);
+}
+
+async function ensureWritable(folder: string): Promise<void> {
+  try {
+    await mkdir(folder, { recursive: true, mode: 0o700 });
+    await access(folder, constants.W_OK);
+  } catch (error) {
+    throw new GraftError(
+      'data-folder-unusable',
+      `Graft cannot write to ${folder} (${messageOf(error)}).`,
+      'Set GRAFT_DATA_DIR to a folder that this user owns.',
+    );
+  }
 }
 
 export async function createServices(

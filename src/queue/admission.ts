@@ -51,7 +51,7 @@ export class Admission {
     );
     const admitted = row ? [row] : await this.#reopenFailed(job.id);
     for (const each of admitted) {
-      await this.#send(each);
+      await this.#send(each, job.background ? -1 : 0);
       if (each.latest_wins !== null) await this.#keepLatest(each);
     }
     return admitted.length > 0;
@@ -109,8 +109,9 @@ export class Admission {
     );
   }
 
-  async #send({ lane, number, repository, thread }: Row): Promise<void> {
+  async #send({ lane, number, repository, thread }: Row, priority: number): Promise<void> {
     await this.#boss.send(lane, null, {
+      priority,
       id: ticketId(number),
       singletonKey: `${repository}:${thread}`,
       group: { id: repository },

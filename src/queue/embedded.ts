@@ -9,6 +9,7 @@ import type { Logger } from '../core/log.ts';
 import { BOSS_OPTIONS, type Database } from './database.ts';
 import { lockFolder } from './folder-lock.ts';
 
+const UPKEEP = ['VACUUM', 'ANALYZE graft.jobs, graft_boss.job', 'CHECKPOINT'];
 const UPKEEP_INTERVAL_MS = 60_000;
 
 /** PGlite in a folder. Two processes on one folder would lose jobs, so the second is refused. */
@@ -61,8 +62,7 @@ async function startOn(
   await boss.start();
   // PGlite has no background processes: nothing else reclaims dead rows or trims the log.
   const upkeep = async (): Promise<void> => {
-    await pglite.exec('VACUUM (ANALYZE, SKIP_DATABASE_STATS)');
-    await pglite.exec('CHECKPOINT');
+    for (const statement of UPKEEP) await pglite.exec(statement);
   };
   const timer = setInterval(() => upkeep().catch(warn), UPKEEP_INTERVAL_MS).unref();
   return {

@@ -10,22 +10,31 @@ export async function openPostgres(connectionString: string, log: Logger): Promi
     await boss.start();
   } catch (cause) {
     await boss.stop();
-    const reason = cause instanceof AggregateError ? cause.errors[0] : cause;
-    throw new GraftError(
-      'database-unavailable',
-      `The database at DATABASE_URL cannot be used (${messageOf(reason)}).`,
-      'Check the address and the password, and that the role may create schemas.',
-      { cause },
-    );
+    unavailable(cause);
   }
-  const sql = boss.getDb();
+  const pool = boss.getDb();
   return {
     boss,
-    sql,
+    sql: {
+      executeSql: (text, values) => pool.executeSql(text, values).catch(unavailable),
+      listen: pool.listen?.bind(pool),
+    },
     exclusive: false,
-    transaction: (work) => inTransaction(sql, work),
+    transaction: (work) => inTransaction(pool, work).catch(unavailable),
     close: () => boss.stop(),
   };
+}
+
+/** Transient, so that a restart of the database fails no job for good. */
+function unavailable(cause: unknown): never {
+  if (cause instanceof GraftError) throw cause;
+  const reason = cause instanceof AggregateError ? cause.errors[0] : cause;
+  throw new GraftError(
+    'database-unavailable',
+    `The App's database cannot be used (${messageOf(reason)}).`,
+    'Check DATABASE_URL, that the server is up, and that the role may create schemas.',
+    { transient: true, cause },
+  );
 }
 
 async function inTransaction<T>(pool: Db, work: (sql: Db) => Promise<T>): Promise<T> {
@@ -36,7 +45,8 @@ async function inTransaction<T>(pool: Db, work: (sql: Db) => Promise<T>): Promis
     await transaction.commit();
     return result;
   } catch (error) {
-    await transaction.rollback();
+    // A lost connection has rolled back by itself, and its error is the one to report.
+    await transaction.rollback().catch(() => {});
     throw error;
   }
 }

@@ -1,13 +1,17 @@
 import type { Db } from 'pg-boss';
+import { z } from 'zod';
 import { type RepositoryInfo, repositorySchema } from '../forge/types.ts';
 import { rows } from './database.ts';
 
-export interface Schedule {
-  cron: string;
-  timezone: string;
-}
+const scheduleSchema = z.object({
+  cron: z.string(),
+  timezone: z.string(),
+  quietHours: z.array(z.string()),
+});
+export type Schedule = z.infer<typeof scheduleSchema>;
 
-export interface DueAudit extends Schedule {
+export interface DueAudit {
+  schedule: Schedule;
   installation: number;
   repository: RepositoryInfo;
   dueAt: Date;
@@ -58,28 +62,28 @@ export class Repositories {
   }
 
   /** An unchanged schedule keeps its time, so that reading it again skips no audit. */
-  async setSchedule(id: number, schedule: (Schedule & { next: Date }) | undefined): Promise<void> {
+  async setSchedule(id: number, schedule: Schedule, next: Date | undefined): Promise<void> {
     await rows(
       this.#sql,
-      `UPDATE graft.repositories SET learned_at = now(), cron = $2, timezone = $3,
-         next_audit = CASE WHEN cron = $2 AND timezone = $3 THEN next_audit ELSE $4 END
+      `UPDATE graft.repositories SET learned_at = now(), schedule = $2,
+         next_audit = CASE WHEN schedule = $2 THEN next_audit ELSE $3 END
        WHERE id = $1`,
       id,
-      schedule?.cron ?? null,
-      schedule?.timezone ?? null,
-      schedule?.next ?? null,
+      JSON.stringify(schedule),
+      next ?? null,
     );
   }
 
   async dueAudits(now: Date): Promise<DueAudit[]> {
-    const due = await rows<Omit<DueAudit, 'repository'> & { info: string }>(
+    const due = await rows<{ installation: number; info: string; schedule: string; dueAt: Date }>(
       this.#sql,
-      `SELECT installation::float8, info, cron, timezone, next_audit AS "dueAt"
+      `SELECT installation::float8, info, schedule, next_audit AS "dueAt"
        FROM graft.repositories WHERE next_audit <= $1 ORDER BY next_audit LIMIT 500`,
       now,
     );
-    return due.map(({ info, ...audit }) => ({
+    return due.map(({ info, schedule, ...audit }) => ({
       ...audit,
+      schedule: scheduleSchema.parse(JSON.parse(schedule)),
       repository: repositorySchema.parse(JSON.parse(info)),
     }));
   }

@@ -32,8 +32,7 @@ const STEPS: readonly string[] = [
     info text NOT NULL,
     seen_at timestamptz NOT NULL,
     learned_at timestamptz,
-    cron text,
-    timezone text,
+    schedule text,
     next_audit timestamptz
   );
   CREATE INDEX ON graft.repositories (next_audit);

@@ -16,6 +16,8 @@ export interface NewJob {
   thread: string;
   /** Displaces the thread's earlier jobs with this key, in any lane. */
   latestWins?: string;
+  /** Nobody is waiting for it, so other jobs go first. */
+  background?: boolean;
   payload: unknown;
 }
 

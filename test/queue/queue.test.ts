@@ -266,6 +266,14 @@ function behavesAsTheQueue(open) {
     expect(names().slice(0, 4)).toEqual(['flood0', 'x', 'flood1', 'y']);
   });
 
+  it('runs background jobs after the others', async () => {
+    await submit('audit', { repository: 3, background: true });
+    await submit('review');
+    work(undefined, { slots: 1 });
+    await idle();
+    expect(names()).toEqual(['review', 'audit']);
+  });
+
   it('keeps a slot free while one repository fills the others', async () => {
     work((attempt) => attempt.repository === 1 && attempt.attempt === 1 && untilAborted(attempt));
     for (const name of 'abcd') await submit(name, { thread: name });

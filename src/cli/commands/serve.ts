@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import type { App } from '../../app/start.ts';
+import { GraftError } from '../../core/errors.ts';
 import { action } from '../action.ts';
 import { EXIT, printFailure } from '../output.ts';
 
@@ -10,7 +11,7 @@ export function register(program: Command): void {
     .action(
       action(async (cli) => {
         const { startApp } = await import('../../app/start.ts');
-        process.chdir(cli.folder);
+        enter(cli.folder);
         const app = await startApp(process.env);
         drainOnSignal(app);
         const { url, setupUrl } = app;
@@ -20,6 +21,15 @@ export function register(program: Command): void {
         return { json: { url, setupUrl }, text: `Listening on ${url}${advice}`, exitCode: EXIT.ok };
       }),
     );
+}
+
+/** Relative paths in the environment start there. */
+function enter(folder: string): void {
+  try {
+    process.chdir(folder);
+  } catch {
+    throw new GraftError('no-folder', `${folder} is not a folder.`, 'Check the path given to -C.');
+  }
 }
 
 /** Later signals are ignored, because npm and a terminal each pass the same one on. */
