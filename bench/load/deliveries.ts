@@ -1,0 +1,28 @@
+import { randomUUID } from 'node:crypto';
+import pLimit from 'p-limit';
+import { metric } from '../../test/support/app-process.ts';
+import { percentile, type Rig } from './rig.ts';
+
+const PULLS = 50;
+const DELIVERIES_A_PULL = 20;
+const IN_FLIGHT = 20;
+
+/** Each delivery is new and calls for a review, which the same process works on meanwhile. */
+export async function measureDeliveries(rig: Rig): Promise<object> {
+  const pulls = await rig.holdPulls(PULLS, 5);
+  const url = await rig.start();
+  const events = Array.from({ length: DELIVERIES_A_PULL }).flatMap(() =>
+    pulls.map(({ event }) => ({ ...event, id: randomUUID() })),
+  );
+  const startedAt = performance.now();
+  const sent = await pLimit(IN_FLIGHT).map(events, (event) => rig.github.webhooks.deliver(event));
+  const times = sent.map(({ milliseconds }) => milliseconds);
+  return {
+    perSecond: Math.round((sent.length * 1000) / (performance.now() - startedAt)),
+    sent: sent.length,
+    acknowledged: sent.filter(({ statusCode }) => statusCode === 200).length,
+    stored: await metric(url, /^graft_deliveries_total.*stored/),
+    p50Ms: percentile(times, 0.5),
+    p99Ms: percentile(times, 0.99),
+  };
+}
