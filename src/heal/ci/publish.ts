@@ -31,7 +31,8 @@ interface Published {
 
 const MOVED_ON: Published = {
   outcome: 'moved-on',
-  status: 'The branch has moved on, so Graft changed nothing.',
+  status:
+    'The branch has moved on, so Graft changed nothing. A maintainer can comment `/graft heal` for another try.',
 };
 const LONGEST_PATCH = 8000;
 

@@ -9,7 +9,7 @@ import { layoutOf } from './steps.ts';
 import { failedTests, locationsIn } from './subjects.ts';
 import type { Diagnosis } from './types.ts';
 
-export const DEFAULT_BUDGET = 8000;
+const DEFAULT_BUDGET = 8000;
 
 /** Cuts a log of any size down to what explains its failure. The budget bounds the excerpt alone. */
 export async function diagnose(

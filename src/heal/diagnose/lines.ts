@@ -15,7 +15,12 @@ const FOLD_MARK = /^(?:travis_(?:time|fold)|section_(?:start|end)):\S*$/;
 /** The lines that show something, with secrets hidden. */
 export function linesOf(blocks: readonly string[]): Line[] {
   const shown = blocks.flatMap((block) =>
-    block.replace(ESCAPES, '').split('\n').map(visiblePart).filter(Boolean),
+    block
+      .replace(ESCAPES, '')
+      .replaceAll('\u00A0', ' ')
+      .split('\n')
+      .map(visiblePart)
+      .filter(Boolean),
   );
   // Together, because a private key spans lines.
   const texts = redact(stripControls(shown.slice(-MOST_LINES).join('\n'))).split('\n');

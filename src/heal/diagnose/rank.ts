@@ -14,7 +14,7 @@ export interface RankedLine extends Line {
 }
 
 /** Signals look at the start of a line only, which bounds what any pattern can cost. */
-export const EXAMINED_CHARACTERS = 300;
+const EXAMINED_CHARACTERS = 300;
 /** What BuildKit, Compose, pnpm, Turborepo and loggers put before a tool's own line. */
 const RELAY_PREFIX =
   /^(?:#\d+ \d+\.\d+ |[\w.-]+ +\| |[@\w/.-]+[: ](?:build|test|lint|typecheck): |\[[\d:.]+\] )/;
