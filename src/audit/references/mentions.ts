@@ -71,7 +71,7 @@ function inProgram({ text }: Span): Named[] {
     ([, name = '', inside = '']) => [
       ...(CODE_SHAPED.test(name) ? [{ name }] : []),
       // In an example a bare argument is a variable, so only those passed by name count.
-      ...[...inside.matchAll(/(\w+)(?:=(?![=>])|\??: )/g)].map(([, key = '']) => ({
+      ...[...inside.matchAll(/(\w{2,})(?:=(?![=>])|\??: )/g)].map(([, key = '']) => ({
         name: key,
         owner: name,
       })),
