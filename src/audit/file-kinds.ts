@@ -20,6 +20,10 @@ export const isAgentSettings = (path: string): boolean => AGENT_SETTINGS.test(pa
 /** A document that claims to describe the project as it is. */
 export function isLivingDocument(path: string): boolean {
   if (!DOCUMENT.test(path) || RECORD.test(path) || RULE_FILE.test(path)) return false;
-  if (!isOwn(path) || /[_-]template(\/|\.md$)|(^|\/)templates?\//i.test(path)) return false;
+  if (
+    !isOwn(path) ||
+    /[_-]template(\/|\.md$)|(^|\/)(templates?|(example|sample)[_-]data)\//i.test(path)
+  )
+    return false;
   return !isTest(path) || /(^|\/)(readme\.\w+$|docs?\/)/i.test(path);
 }

@@ -6,6 +6,8 @@ import { readLockFile } from '../../src/audit/audits/dependencies/lock-files.ts'
 import { pipAudit, pnpmAudit } from '../../src/audit/audits/dependencies/tool-output.ts';
 import { graft } from '../support/cli.ts';
 import { TestRepo } from '../support/repo.ts';
+import { describeWithSandbox } from '../support/sandbox.ts';
+import { createWorld } from '../support/world.ts';
 import { auditOf, json, lines } from './support.ts';
 
 const VERSIONS: Record<string, string[]> = { leaky: ['1.0.0', '1.0.1'], aged: ['1.0.0', '2.0.0'] };
@@ -87,6 +89,20 @@ it('asks npm for vulnerable and outdated packages, and upgrades one on a branch'
   expect(lock.packages['node_modules/leaky'].version).toBe('1.0.1');
   expect(repo.git('status', '--short', '--branch')).toBe('## main');
 }, 240_000);
+
+describeWithSandbox('the App', () => {
+  it('leaves the package tools to the workspace, and shows what they find', async () => {
+    const repo = project();
+    const paths = ['package.json', 'package-lock.json', '.github/graft.yml'];
+    const files = Object.fromEntries(paths.map((path) => [path, repo.git('show', `HEAD:${path}`)]));
+    const world = await createWorld({ files });
+    await world.settle();
+    world.schedule();
+    await world.settle();
+    expect(world.actionRuns.map(({ stage }) => stage)).toEqual(['work', 'publish']);
+    expect(world.issue(1).body).toMatch(/dependencies \(tools\)[\s\S]*`leaky` is vulnerable/);
+  }, 240_000);
+});
 
 it('does not read as clean when the registry is down', async () => {
   isDown = true;

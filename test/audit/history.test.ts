@@ -185,7 +185,7 @@ describe('a fix', () => {
 
     const task = taskDraft(1, 'nothing', {
       creates: [],
-      modifies: ['flags.json'],
+      edits: ['flags.json'],
       validation: '! grep old_cart flags.json',
       testFirst: false,
     });

@@ -2,9 +2,9 @@ import { posix } from 'node:path';
 import type { AuditSettings } from '../../config/sections/audit.ts';
 import { count, estimateTokens, splitLines } from '../../core/text.ts';
 import { isRuleFile, isSample } from '../file-kinds.ts';
-import { checkReferences, HISTORY_COMMITS, unread } from '../references/check.ts';
+import { checkReferences, pastOf, unread } from '../references/check.ts';
 import { type Document, type Piece, readDocument } from '../references/document.ts';
-import { Past } from '../references/past.ts';
+import type { Past } from '../references/past.ts';
 import type { Snapshot } from '../snapshot.ts';
 import { type Audit, type AuditOutcome, type Observation, observe } from '../types.ts';
 
@@ -41,7 +41,7 @@ const TOPICS = [
 ];
 
 export const audit: Audit = ({ snapshot, config }) => {
-  const past = new Past(snapshot.repo, { tip: snapshot.head, commits: HISTORY_COMMITS });
+  const past = pastOf(snapshot);
   return checkRuleFiles(snapshot, snapshot.paths.filter(isRuleFile), past, config.audit);
 };
 

@@ -1,9 +1,9 @@
 import { hasGeneratedHeader, isCode } from '../../core/file-kinds.ts';
 import { globMatcher } from '../../core/globs.ts';
 import { isLivingDocument } from '../file-kinds.ts';
-import { checkReferences, HISTORY_COMMITS, unread } from '../references/check.ts';
+import { checkReferences, pastOf, unread } from '../references/check.ts';
 import { readDocument } from '../references/document.ts';
-import { Past } from '../references/past.ts';
+import type { Past } from '../references/past.ts';
 import type { Snapshot } from '../snapshot.ts';
 import { lineFinder } from '../structured.ts';
 import { type Audit, type AuditOutcome, type Observation, observe } from '../types.ts';
@@ -16,7 +16,7 @@ const DOCSTRING = /^[^:]*?(\([\s\S]*?\)[^:\n]*)?:\n\s*r?("""|''')/;
 export const audit: Audit = async ({ snapshot, config }) => {
   const isIgnored = globMatcher(config.audit.ignore);
   const paths = snapshot.paths.filter((path) => isLivingDocument(path) && !isIgnored(path));
-  const past = new Past(snapshot.repo, { tip: snapshot.head, commits: HISTORY_COMMITS });
+  const past = pastOf(snapshot);
   const { findings, unchecked } = await checkDocuments(snapshot, paths, past);
   const exported = await findUndocumentedExports(snapshot, paths, config.audit.docs.exports);
   return { findings: [...findings, ...exported], unchecked };

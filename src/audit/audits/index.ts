@@ -9,7 +9,7 @@ export const AUDITS: Record<string, () => Promise<{ audit: Audit }>> = {
   'agent-config': () => import('./agent-config/audit.ts'),
   regressions: () => import('./regressions.ts'),
   branches: () => import('./branches.ts'),
-  milestone: () => import('./milestone.ts'),
+  milestone: () => import('./milestone/audit.ts'),
 };
 
 export const AUDIT_NAMES = Object.keys(AUDITS);

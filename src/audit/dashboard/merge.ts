@@ -8,8 +8,8 @@ export interface Run {
   head: string;
   now: Date;
   results: readonly AuditResult[];
-  /** Audits that no longer run, whose sections go. */
-  skipped?: readonly string[];
+  /** Sections that nothing will report to any more. */
+  obsolete?: readonly string[];
 }
 
 /** What is worth a notification. */
@@ -27,9 +27,7 @@ export function mergeRun(before: DashboardState, run: Run): { state: DashboardSt
   const dismissed = new Set(before.dismissed);
   const sections = new Map(before.sections.map((section) => [section.name, section]));
   const news: News = { findings: [], failures: [] };
-  for (const name of sections.keys()) {
-    if (run.skipped?.some((skipped) => name.split(' ')[0] === skipped)) sections.delete(name);
-  }
+  for (const name of run.obsolete ?? []) sections.delete(name);
   for (const result of run.results) {
     const last = sections.get(result.name);
     const current = { ...result, findings: result.findings.filter(({ id }) => !dismissed.has(id)) };

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { unique } from '../../core/collections.ts';
 import { explain, GraftError, isTransient } from '../../core/errors.ts';
 import { code } from '../../core/markdown.ts';
 import { truncate } from '../../core/text.ts';
@@ -39,9 +40,9 @@ export const fixJob = defineJob({
     if (unknown !== undefined && issue === undefined) throw notListed(unknown, 'with a box');
     await changeDashboard(context, (state) => {
       const fixes = state.fixes.filter(
-        ({ id, status }) => !(status === 'waiting' && cleared.includes(id)),
+        ({ id, status }) => !(status !== 'working' && cleared.includes(id)),
       );
-      const wanted = ticked.filter(
+      const wanted = withFellowGaps(ticked, listedFindings(state)).filter(
         (id) =>
           fixable.includes(id) &&
           !fixes.some((fix) => fix.id === id && isUnderWay(fix, context.now())),
@@ -124,6 +125,7 @@ export async function startWaitingFixes(context: JobContext): Promise<void> {
       ...context.request,
       id: `${context.request.id}/${branchOf(batch)}`,
       thread: post.number,
+      replyTo: undefined,
     };
     const fix = await fixTask.dispatch({ ...context, request }, { findings: batch }).then(
       (): Omit<FixState, 'id'> => ({ status: 'working', since }),
@@ -140,6 +142,13 @@ export async function startWaitingFixes(context: JobContext): Promise<void> {
       ),
     );
   }
+}
+
+/** Each tick is an edit of its own, and pull requests that each added a phase would all conflict. */
+function withFellowGaps(ticked: readonly string[], listed: readonly AuditFinding[]): string[] {
+  const gaps = listed.filter(({ remedy }) => remedy?.kind === 'phase');
+  const pressing = gaps.filter(({ severity }) => severity !== 'consider').map(({ id }) => id);
+  return unique([...ticked, ...(gaps.some(({ id }) => ticked.includes(id)) ? pressing : [])]);
 }
 
 function findingsWhere(state: DashboardState, holds: (fix: FixState) => boolean): AuditFinding[] {

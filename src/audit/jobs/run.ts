@@ -13,7 +13,7 @@ import { notRun, runAudit, selectAudits } from '../run.ts';
 import { Snapshot } from '../snapshot.ts';
 import { type AuditResult, NEEDS_TOOLS } from '../types.ts';
 import { startWaitingFixes } from './fix.ts';
-import { toolsTask } from './tools-task.ts';
+import { toolsSectionOf, toolsTask } from './tools-task.ts';
 
 export const runJob = defineJob({
   name: 'audit.run',
@@ -27,13 +27,14 @@ export const runJob = defineJob({
       const why = settings.schedule ? 'these are quiet hours' : '`audit.schedule` is off';
       return context.report({ name: 'audit', markdown: `No audit ran: ${why}.` });
     }
-    const results = await runAudits(context, selectAudits(only, settings));
-    const run = {
-      head: context.defaultHead,
-      now: context.now(),
-      results,
-      skipped: only.length > 0 ? [] : settings.skip,
-    };
+    const direct = await runAudits(context, selectAudits(only, settings));
+    const results = await Promise.all(direct.map((result) => handOverToTools(context, result)));
+    const skipped = only.length > 0 ? [] : settings.skip;
+    const withoutTools = direct
+      .filter((result, index) => result.status !== 'not-run' && result === results[index])
+      .map(({ name }) => name);
+    const obsolete = [...skipped, ...[...skipped, ...withoutTools].map(toolsSectionOf)];
+    const run = { head: context.defaultHead, now: context.now(), results, obsolete };
     const { state, issue } = await publishRun(context, run);
     const findings = results.flatMap((result) => result.findings);
     context.report({
@@ -84,7 +85,7 @@ async function runAudits(context: JobContext, names: readonly string[]): Promise
     const cursor = last?.sections.find((section) => section.name === name)?.cursor;
     results.push(await runAudit(name, { ...shared, cursor }));
   }
-  return Promise.all(results.map((result) => handOverToTools(context, result)));
+  return results;
 }
 
 /** Package tools run only in the workspace, and report to a section of their own. */

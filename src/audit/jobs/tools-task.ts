@@ -5,6 +5,8 @@ import { notRun, runAudit } from '../run.ts';
 import { Snapshot } from '../snapshot.ts';
 import { resultSchema } from '../types.ts';
 
+export const toolsSectionOf = (audit: string): string => `${audit} (tools)`;
+
 /** Runs one audit again where package tools may run. */
 export const toolsTask = defineTask({
   name: 'audit.tools',
@@ -24,7 +26,7 @@ export const toolsTask = defineTask({
     return { result: { ...result, head } };
   },
   async publish(context, { audit }, { handover, failure }) {
-    const name = `${audit} (tools)`;
+    const name = toolsSectionOf(audit);
     const { head, ...result } = handover?.result ?? {
       ...notRun(name, `${failure?.message} ${failure?.remedy}`),
       head: context.defaultHead,

@@ -1,12 +1,25 @@
+import type { Snapshot } from '../snapshot.ts';
 import type { AuditOutcome, Unchecked } from '../types.ts';
 import { findDeadLinks } from './links.ts';
+import { Past } from './past.ts';
 import { findMissingPaths } from './paths.ts';
 import type { Scope } from './scope.ts';
 import { findMissingScripts } from './scripts.ts';
 import { findRemovedSymbols } from './symbols.ts';
 
 /** How far back a whole audit looks for what was removed. */
-export const HISTORY_COMMITS = 3000;
+const HISTORY_COMMITS = 3000;
+
+const pasts = new WeakMap<Snapshot, Past>();
+
+/** Shared, so that the audits of one run read the log once. */
+export function pastOf(snapshot: Snapshot): Past {
+  const past =
+    pasts.get(snapshot) ??
+    new Past(snapshot.repo, { tip: snapshot.head, commits: HISTORY_COMMITS });
+  pasts.set(snapshot, past);
+  return past;
+}
 
 const CHECKS = [findDeadLinks, findMissingPaths, findMissingScripts, findRemovedSymbols];
 
