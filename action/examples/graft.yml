@@ -39,16 +39,18 @@ jobs:
       || github.event_name == 'pull_request' && (
         contains(fromJSON('["opened", "reopened", "ready_for_review", "synchronize"]'), github.event.action)
         || github.event.changes.base
+        || github.event.action == 'edited' && github.event.pull_request.state == 'open'
+          && (contains(github.event.pull_request.title, 'revert') || contains(github.event.pull_request.body, 'revert'))
         || github.event.label.name == 'graft:skip'
       )
       || github.event.action == 'created' && github.event.sender.type != 'Bot'
         && startsWith(github.event.comment.body, '/graft review') && github.event.issue.pull_request
     runs-on: ubuntu-latest
     timeout-minutes: 45
-    # The latest push wins. A comment waits its turn, so that nobody can stop a review with one.
+    # The latest push wins. A comment or an edit waits its turn, so that neither can stop a review.
     concurrency:
       group: graft-review-${{ github.event.pull_request.number || github.event.issue.number || github.ref }}
-      cancel-in-progress: ${{ github.event_name == 'pull_request' }}
+      cancel-in-progress: ${{ github.event_name == 'pull_request' && github.event.action != 'edited' }}
     permissions:
       checks: write
       contents: write # GitHub asks for it to resolve a review thread.

@@ -26,7 +26,11 @@ const triggersSchema = z.union([
   z.record(z.string(), z.unknown()),
 ]);
 const workflowSchema = z.object({
-  name: z.coerce.string().optional(),
+  // A name in a legacy code page cannot be told, and a wrong one would match no run.
+  name: z.coerce
+    .string()
+    .refine((name) => !name.includes('\uFFFD'))
+    .nullish(),
   on: triggersSchema,
   jobs: z.record(z.string(), z.object({ steps: z.array(stepSchema).default([]) })),
 });
@@ -53,7 +57,7 @@ export function describeWorkflow(path: string, text: string): WorkflowFile {
   return {
     path,
     readable: true,
-    name: workflow.name ?? path,
+    name: workflow.name || path,
     events: Object.keys(workflow.on),
     isCi: graftSteps.length === 0 && testsCode(workflow.on),
     watches:

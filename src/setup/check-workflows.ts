@@ -22,7 +22,12 @@ export async function checkWorkflows(checkout: string, workWorkflow: string): Pr
 function faultsOfFile({ path, readable, graftSteps }: WorkflowFile): Verdict[] {
   if (!readable) {
     const verdict = /graft/i.test(path) ? problem : warning;
-    return [verdict(`${path} cannot be read as a workflow.`, 'Mend its YAML, `on` and `jobs`.')];
+    return [
+      verdict(
+        `${path} cannot be read as a workflow.`,
+        'Make it valid YAML in UTF-8, with `on` and `jobs`.',
+      ),
+    ];
   }
   const placeholder = graftSteps.find(({ uses }) => isPlaceholder(uses));
   if (!placeholder) return [];

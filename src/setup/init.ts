@@ -37,6 +37,7 @@ export interface Setup {
   actionIsPlaceholder: boolean;
   toolchains: string[];
   ciWorkflows: string[];
+  unreadableWorkflows: string[];
 }
 
 /** Decides what `graft init` writes, and writes nothing. */
@@ -83,6 +84,7 @@ export async function planSetup(repo: Repository, options: InitOptions): Promise
     actionIsPlaceholder: isPlaceholder(action),
     toolchains: toolchains.map(({ name }) => name),
     ciWorkflows: ciNames,
+    unreadableWorkflows: workflows.filter(({ readable }) => !readable).map(({ path }) => path),
   };
 }
 

@@ -62,6 +62,11 @@ describe('graft.yml', () => {
     ['a push to a pull request', pull('synchronize'), ['review']],
     ['a new base', pull('edited', { changes: { base: {} } }), ['review']],
     ['a new title', pull('edited', { changes: { title: {} } }), []],
+    [
+      'a declared revert',
+      pull('edited', { pull_request: { state: 'open', body: 'Reverts #3' } }),
+      ['review'],
+    ],
     ['a merge', pull('closed'), ['respond']],
     ['graft:skip', pull('labeled', { label: { name: 'graft:skip' } }), ['review']],
     ['graft:adopt', pull('labeled', { label: { name: 'graft:adopt' } }), ['respond']],

@@ -29,13 +29,19 @@ describe('the files', () => {
         `\uFEFF${workflow('name: "C++: $& tests"\non: [push]')}`,
         'utf16le',
       ),
-      '.github/workflows/b.yaml': workflow('on:\n  pull_request:'),
+      '.github/workflows/b.yaml': workflow('name:\non:\n  pull_request:'),
       '.github/workflows/release.yml': workflow('name: Release\non:\n  push:\n    tags: [v*]'),
       '.github/workflows/nightly.yml': workflow('name: Nightly\non: workflow_dispatch'),
       '.github/workflows/broken.yml': '{',
+      '.github/workflows/latin.yml': Buffer.from(workflow('name: Café\non: push'), 'latin1'),
     });
     repo.git('branch', '--move', 'trunk');
-    const { on } = (await planned(repo)).events;
+    const { setup, events } = await planned(repo);
+    const { on } = events;
+    expect(setup.unreadableWorkflows).toEqual([
+      '.github/workflows/broken.yml',
+      '.github/workflows/latin.yml',
+    ]);
     expect(on.workflow_run.workflows).toEqual(['C\\+\\+: $& tests', '.github/workflows/b.yaml']);
     expect(on.push.branches).toEqual(['trunk', 'graft/**']);
   });

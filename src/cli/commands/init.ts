@@ -42,11 +42,15 @@ function formatFile({ path, text, status }: SetupFile, dryRun: boolean): string 
   return dryRun && status !== 'unchanged' ? `${line}\n${indent(stripControls(text))}` : line;
 }
 
-function findingsOf({ toolchains, ciWorkflows, action: address }: Setup): string[] {
+function findingsOf(setup: Setup): string[] {
+  const { toolchains, ciWorkflows, unreadableWorkflows, action: address } = setup;
   const none = 'none found. When you have one, name it under workflow_run in graft.yml.';
   return [
     `Toolchains: ${toolchains.join(', ') || 'none found. Add its steps to the work job.'}`,
     `CI workflows: ${stripControls(ciWorkflows.join(', ')) || none}`,
+    ...unreadableWorkflows.map(
+      (path) => `Left out: ${stripControls(path)} is not a valid workflow in UTF-8.`,
+    ),
     `Action: ${address}`,
   ];
 }
