@@ -16,6 +16,8 @@ interface Match {
 
 /** Documentation and tests spell out credentials that are plainly not real. */
 const PLACEHOLDER = /example|placeholder|your[-_]|dummy|redacted|(\w)\1{7,}|\$\{|\{\{|<\w[^>]*>/i;
+/** A name such as `npm_modules_are_read_in_order` can have a token's prefix and length. */
+const WORDS = /^[a-z]+([_-][a-z]*){3,}$/i;
 
 const loadScanner = lazy(async () => {
   const [{ lintSource }, { rules }] = await Promise.all([
@@ -41,7 +43,7 @@ export async function findSecrets(text: string): Promise<Secret[]> {
     return { kind, line, value: text.slice(start, end) };
   });
   const real = secrets.filter(
-    ({ value }) => value.includes('PRIVATE KEY') || !PLACEHOLDER.test(value),
+    ({ value }) => value.includes('PRIVATE KEY') || !(PLACEHOLDER.test(value) || WORDS.test(value)),
   );
   return uniqueBy(real, (secret) => secret.line);
 }

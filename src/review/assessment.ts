@@ -42,6 +42,7 @@ const BUILT_IN_AREAS: Record<string, string[]> = {
   'user-facing text': ['{locales,locale,i18n,l10n,translations}', '*.{po,xliff,strings,resx}'],
 };
 
+const PATHS_NAMED = 30;
 const DAY_MS = 86_400_000;
 
 export async function assess(
@@ -58,6 +59,7 @@ export async function assess(
   const ruleNames = [...config.ruleFiles, ...CONFIG_PATHS.map((path) => posix.basename(path))];
   return {
     files: files.length,
+    paths: files.slice(0, PATHS_NAMED).map((file) => file.path),
     added: sum(files.map((file) => addedLines(file).length)),
     removed: sum(files.map((file) => removedLines(file).length)),
     commits: {

@@ -39,6 +39,8 @@ const commitSchema = z.object({ sha: z.string(), subject: z.string(), author: z.
 
 const assessmentSchema = z.object({
   files: z.number(),
+  /** The first of them, for naming. */
+  paths: z.array(z.string()),
   added: z.number(),
   removed: z.number(),
   commits: z.object({

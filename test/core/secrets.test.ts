@@ -20,6 +20,10 @@ it('passes over placeholders', async () => {
   expect(await findSecrets(`${'ghp'}_${'x'.repeat(36)}\n${'AKIA'}IOSFODNN7EXAMPLE`)).toEqual([]);
 });
 
+it('passes over a name that is shaped like a token', async () => {
+  expect(await findSecrets('fn npm_packages_are_resolved_in_a_fixed_way() {')).toEqual([]);
+});
+
 it('hides a private key that stands in a numbered diff', () => {
   const lines = madeUp.privateKey().split('\n');
   const diff = lines

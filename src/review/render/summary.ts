@@ -41,6 +41,7 @@ const ROOM: Record<Severity, { open: number; bytes: number }> = {
   consider: { open: 0, bytes: 3000 },
 };
 const GATE_SIGNS: Record<GateResult, string> = { passed: '✅', failed: '❌', 'not checked': '➖' };
+const NOT_CHECKED_NOTE = '<sub>Code alone can fail a gate. To pass one, the model must have read it all.</sub>';
 const LISTED = 15;
 
 export function renderSummary(review: Review, extras: SummaryExtras): string {
@@ -58,6 +59,7 @@ export function renderSummary(review: Review, extras: SummaryExtras): string {
     ...SEVERITIES.map((severity) => findingsSection(review, severity, extras)),
     '### Gates',
     gatesTable(review),
+    Object.values(review.gates).includes('not checked') && NOT_CHECKED_NOTE,
     extras.regressions &&
       details('Regression check: evidence, patches and places to look', extras.regressions),
     details('Integration plan', integrationPlan(review, extras)),

@@ -117,9 +117,10 @@ export function integrationAdvice({ narrative, findings, assessment }: Review): 
   const reworked = [
     ...new Set([...weighty.flatMap(({ path }) => path ?? []), ...assessment.conflicts]),
   ];
-  const untouched = assessment.files - reworked.length;
-  const adopt =
-    untouched > 0 ? [`The ${count(untouched, 'file')} in which nothing was found.`] : [];
+  const sound = assessment.paths.filter((path) => !reworked.includes(path));
+  const allNamed = assessment.files === assessment.paths.length;
+  const rest = allNamed ? `${paths(sound)},` : 'The files';
+  const adopt = sound.length > 0 ? [`${rest} where nothing was found.`] : [];
   const adapt = reworked.length > 0 ? [`${paths(reworked)}, as described above.`] : [];
   return {
     adopt: narrative.adopt.length > 0 ? narrative.adopt : adopt,
