@@ -10,7 +10,7 @@ const [clones, wanted = '100'] = process.argv.slice(2);
 if (!clones) throw new Error('Name the folder of clones. docs/benchmarks/review.md describes it.');
 
 // Sorting by SHA gives a fixed sample that favours no repository.
-const cases = readCases(process.env.CASES ?? new URL('reverts/commits.jsonl', import.meta.url))
+const cases = readCases(new URL('reverts/commits.jsonl', import.meta.url))
   .filter(({ label }) => label === 'ordinary')
   .sort((a, b) => a.commit.localeCompare(b.commit))
   .slice(0, Number(wanted));

@@ -67,7 +67,9 @@ export const review: Capability = {
 };
 
 function onPull({ action, pull, before, baseChanged }: PullEvent): Order[] {
-  if (action === 'closed' || (action === 'edited' && !baseChanged)) return [];
+  // Saying that a revert is meant lifts its block, so such an edit calls for another check.
+  const matters = baseChanged || /revert/i.test(`${pull.title} ${pull.body}`);
+  if (action === 'closed' || (action === 'edited' && !matters)) return [];
   // Commands take no part in this: one that is refused must not have displaced a push's review.
   return [checkJob.order({ pull: pull.number, before }, { latestWins: 'review.check' })];
 }

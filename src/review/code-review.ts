@@ -1,8 +1,10 @@
+import { auditChange } from '../audit/in-review.ts';
 import { uniqueBy } from '../core/collections.ts';
+import type { Finding } from '../core/finding.ts';
 import { classifyCommits } from '../git/own-commits.ts';
 import type { RegressionFinding, RegressionResult } from '../regress/types.ts';
 import { assess } from './assessment.ts';
-import type { Change } from './change.ts';
+import { type Change, isInOneHunk } from './change.ts';
 import { applyRules } from './rules/index.ts';
 import type { CodeReview, ReviewFinding } from './types.ts';
 
@@ -13,9 +15,10 @@ export async function reviewByCode(
 ): Promise<CodeReview> {
   const { repo, base, head, mergeBase } = change;
   const commits = await classifyCommits(repo, { base, head });
-  const [assessment, findings] = await Promise.all([
+  const [assessment, findings, audited] = await Promise.all([
     assess(change, commits, regressions.conflicts),
     applyRules({ ...change, ownCommits: commits.own }),
+    auditChange(change),
   ]);
   const excluded = [...change.excluded].map(([path, reason]) => ({ path, reason }));
   const unchecked = regressions.unchecked.map(({ path, reason }) => ({
@@ -30,6 +33,7 @@ export async function reviewByCode(
     findings: [
       ...[...regressions.findings, ...regressions.waived].map(fromRegression),
       ...findings,
+      ...audited.map((finding) => fromAudit(finding, change)),
     ],
     unreviewed: uniqueBy([...excluded, ...unchecked], ({ path, reason }) => path || reason),
   };
@@ -57,5 +61,29 @@ function fromRegression({
     undoes,
     gate: 'architecture',
     source: 'regress',
+  };
+}
+
+function fromAudit(
+  { id, rule, severity, message, path, line, fix }: Finding,
+  { files }: Change,
+): ReviewFinding {
+  const inDiff =
+    line !== undefined &&
+    isInOneHunk(
+      files.find((file) => file.path === path),
+      line,
+    );
+  return {
+    id,
+    rule,
+    severity,
+    message,
+    path,
+    line,
+    fix,
+    inDiff,
+    gate: 'standards',
+    source: 'code',
   };
 }

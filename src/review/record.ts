@@ -1,3 +1,4 @@
+import { adoptedMarker } from '../forge/adopted.ts';
 import type { Forge, PastPull } from '../forge/forge.ts';
 import type { OwnPosts } from '../forge/own-posts.ts';
 import type { Pull } from '../forge/types.ts';
@@ -34,7 +35,7 @@ function summarise(
     .filter(({ authorLogin }) => posts.isOwn(authorLogin))
     .map(({ body }) => body);
   return {
-    landed: state === 'merged',
+    landed: state === 'merged' || bodies.some((body) => adoptedMarker.read(body) !== undefined),
     rounds: bodies.flatMap((body) => summaryMarker.read(body)?.rounds ?? []),
   };
 }

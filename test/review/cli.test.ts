@@ -5,7 +5,7 @@ import { graft } from '../support/cli.ts';
 import { fault, report, startModel } from '../support/model.ts';
 import { TestRepo } from '../support/repo.ts';
 import { scratchFolder } from '../support/scratch.ts';
-import { FOCUSED, PROJECT, TIDY } from './project.ts';
+import { AFTER_FIX, BEFORE_FIX, FOCUSED, PROJECT, TIDY } from './project.ts';
 
 function contribution(files) {
   const repo = new TestRepo(PROJECT);
@@ -29,13 +29,11 @@ it('prints a readable review of HEAD against the default branch, and leaves the 
 });
 
 it('gives JSON and SARIF in a bare repository, with undone work among the findings', async () => {
-  const old =
-    'export function total(items) {\n  return items.reduce((sum, item) => sum + item.price, 0);\n}\n';
-  const repo = new TestRepo({ 'src/cart.js': old });
+  const repo = new TestRepo({ 'src/cart.js': BEFORE_FIX });
   const fix = repo.commit('Count quantities', {
-    'src/cart.js': old.replace('item.price', 'item.price * item.quantity'),
+    'src/cart.js': AFTER_FIX,
   });
-  repo.commit('Add a guide', { 'src/cart.js': old, 'guide.md': 'A guide.\n' });
+  repo.commit('Add a guide', { 'src/cart.js': BEFORE_FIX, 'guide.md': 'A guide.\n' });
   const bare = join(scratchFolder(), 'bare.git');
   repo.git('clone', '--quiet', '--bare', '.', bare);
   const sarif = join(scratchFolder(), 'review.sarif');

@@ -1,7 +1,16 @@
 import { describe, expect, it } from 'vitest';
 import { madeUp } from '../support/made-up-secrets.ts';
 import { createWorld } from '../support/world.ts';
-import { FOCUSED, PROJECT, REGRESSIONS, REVIEW, summaryOf, TIDY } from './project.ts';
+import {
+  AFTER_FIX,
+  BEFORE_FIX,
+  FOCUSED,
+  PROJECT,
+  REGRESSIONS,
+  REVIEW,
+  summaryOf,
+  TIDY,
+} from './project.ts';
 
 const COMMENTS = 'POST /repos/{owner}/{repo}/issues/{issue_number}/comments';
 const REVIEWS = 'POST /repos/{owner}/{repo}/pulls/{pull_number}/reviews';
@@ -217,4 +226,31 @@ it('answers through one door only when both are installed', async () => {
   expect(world.comments(pull)).toMatchObject([{ author: 'github-actions[bot]' }]);
   expect(world.checks(pull, REVIEW)).toHaveLength(1);
   expect(world.threads(pull)).toHaveLength(1);
+});
+
+it('lifts the block on undone work once the description declares the revert', async () => {
+  const world = await createWorld({ files: { 'src/cart.js': BEFORE_FIX } });
+  const fix = world.push('main', {
+    files: { 'src/cart.js': AFTER_FIX },
+    message: 'Count quantities',
+  });
+  const pull = world.openPull({
+    files: { 'src/cart.js': BEFORE_FIX, 'guide.md': 'A guide.\n' },
+    title: 'Add a guide',
+  });
+  await world.settle();
+  expect(summaryOf(world, pull)).toContain('Count quantities');
+  expect(world.check(pull, REGRESSIONS)?.conclusion).not.toBe('success');
+
+  world.editPull(pull, { body: `This reverts commit ${fix}.` });
+  await world.settle();
+  expect(world.check(pull, REGRESSIONS)?.conclusion).toBe('success');
+});
+
+it("reviews all the same where the author's record cannot be read", async () => {
+  const world = await createWorld({ files: PROJECT });
+  world.fault({ route: /graphql/, fail: 404 });
+  const pull = world.openPull({ files: TIDY });
+  await world.settle();
+  expect(world.check(pull, REVIEW)?.conclusion).toBe('success');
 });

@@ -235,3 +235,10 @@ it("assesses whose commits they are, the base's movement, conflicts and sensitiv
   });
   expect(intensity.tier).toBe('full');
 });
+
+it('audits the documents that the change makes wrong', async () => {
+  const before = { 'README.md': 'See [the guide](docs/guide.md).\n', 'docs/guide.md': '# Guide\n' };
+  expect(found(await review({ 'docs/guide.md': null }, { before }), 'dead-link')).toEqual([
+    'should README.md:1',
+  ]);
+});

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { GraftError } from '../../core/errors.ts';
 import { code, sections } from '../../core/markdown.ts';
 import { truncate } from '../../core/text.ts';
 import { trailersToPaste } from '../../credit/carried.ts';
@@ -12,12 +13,13 @@ import { readWaivers } from '../../forge/waivers.ts';
 import { checkPullRegressions } from '../../regress/pull.ts';
 import { renderRegressions } from '../../regress/render.ts';
 import type { RegressionResult } from '../../regress/types.ts';
-import { loadChange } from '../change.ts';
+import { type Change, loadChange } from '../change.ts';
 import { reviewByCode } from '../code-review.ts';
 import { modelSkipped, withoutModel } from '../model/model-review.ts';
-import { recordFromGitHub } from '../record.ts';
+import { recordFromGit, recordFromGitHub } from '../record.ts';
 import { REVIEW_CHECK } from '../render/check.ts';
 import { readReviewState } from '../state.ts';
+import type { ContributorRecord } from '../types.ts';
 import type { Draft } from './draft.ts';
 import { failChecks } from './failure.ts';
 import { modelJob } from './model.ts';
@@ -86,7 +88,7 @@ async function checkPull(context: JobContext, params: Params): Promise<void> {
     pull: pull.number,
     run: context.request.id,
     code: await reviewByCode(change, regressions),
-    record: state && !params.command ? state.record : await recordFromGitHub(forge, posts, pull),
+    record: state && !params.command ? state.record : await readRecord(context, pull, change),
     description: descriptionOf(pull),
     memory:
       state?.memory && params.command === 'full'
@@ -111,6 +113,21 @@ async function checkPull(context: JobContext, params: Params): Promise<void> {
   );
   if (hasModel)
     await context.followUp(modelJob.order({ ...draft, checkId }, { latestWins: 'review.model' }));
+}
+
+/** The record only advises, so a server that cannot search does not cost the review. */
+async function readRecord(
+  { forge, posts, log }: JobContext,
+  pull: Pull,
+  { repo, base, head }: Change,
+): Promise<ContributorRecord> {
+  try {
+    return await recordFromGitHub(forge, posts, pull);
+  } catch (error) {
+    if (!(error instanceof GraftError) || error.transient) throw error;
+    log.warn({ cause: error.message }, "The author's record could not be read from GitHub");
+    return recordFromGit(repo, base, head);
+  }
 }
 
 async function postSkipped(context: JobContext, head: string, reason: string): Promise<void> {

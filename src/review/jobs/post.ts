@@ -97,9 +97,9 @@ async function publishCheck(
   const content = checkContentOf(review, summary);
   if (checkId === undefined)
     return (await ensureCheck(context, { ...content, name: REVIEW_CHECK, sha: review.head })).id;
-  // An update appends its annotations, so one that took effect may not be sent again.
+  // An update appends its annotations, so those of one that took effect are not sent again.
   const done = context.attempt > 1 && (await context.forge.checks.get(checkId)).completed;
-  if (!done) await context.forge.checks.update(checkId, content);
+  await context.forge.checks.update(checkId, done ? { ...content, annotations: [] } : content);
   return checkId;
 }
 

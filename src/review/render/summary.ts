@@ -41,7 +41,8 @@ const ROOM: Record<Severity, { open: number; bytes: number }> = {
   consider: { open: 0, bytes: 3000 },
 };
 const GATE_SIGNS: Record<GateResult, string> = { passed: '✅', failed: '❌', 'not checked': '➖' };
-const NOT_CHECKED_NOTE = '<sub>Code alone can fail a gate. To pass one, the model must have read it all.</sub>';
+const NOT_CHECKED_NOTE =
+  '<sub>Code alone can fail a gate. To pass one, the model must have read it all.</sub>';
 const LISTED = 15;
 
 export function renderSummary(review: Review, extras: SummaryExtras): string {
