@@ -57,6 +57,7 @@ describe('checking a plan', () => {
       [changed(/<action>.*/, '<action>Update the login code as needed</action>')],
     ],
     [['should oversized-task'], [changed('src/login.ts', 'a.ts, b.ts, c.ts')]],
+    [['should bad-encoding'], [changed('Refuse', 'Caf\uFFFD: refuse')]],
     [['should shared-file'], [planText(), planText()]],
   ])('finds %j', async (expected, texts) => {
     expect(await check(...texts)).toEqual(expected);

@@ -271,6 +271,24 @@ describeWithSandbox('carrying out a plan', () => {
     ]);
   });
 
+  it("keeps task 50's first request within a tenth of task 1's", async () => {
+    const chain = Array.from({ length: 50 }, (_, index) =>
+      taskDraft(index + 1, `step${index + 1}`, { dependsOn: index === 0 ? [] : [index] }),
+    );
+    const { project, plan, run } = await setUp(planDraft(chain), {
+      implementer: () => report({ status: 'blocked', summary: 'Measured.' }),
+    });
+    await run();
+    const tip = project.commit(
+      'Add step49 (T7.49)\n\nDecision: step49 returns its argument unchanged.',
+    );
+    await run({ tip, doneElsewhere: plan.tasks.slice(0, 48).map(({ id }) => id) });
+
+    const [first, last] = model.requestsOf('implementer');
+    expect(last.text).toContain('Decided: step49 returns');
+    expect(last.bytes / first.bytes).toBeLessThan(1.1);
+  });
+
   it('turns a request into a proved commit, with no research or verifier, and moves no ref', async () => {
     const { project, crew } = await setUp(ONE_TASK);
     const fix = await quickFix({ ...crew, request: 'Add tax' });

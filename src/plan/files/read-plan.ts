@@ -8,6 +8,7 @@ import {
   asText,
   asTexts,
   type Fields,
+  lineAt,
   type Problem,
   readFrontmatter,
 } from './frontmatter.ts';
@@ -69,8 +70,17 @@ export function readPlan(path: string, text: string): PlanFile {
       ...asTexts(fields.files_modified).flatMap(pathsIn),
       ...tasks.flatMap((task) => task.files),
     ]),
-    problems: [...problems, ...scan.problems],
+    problems: [...problems, ...scan.problems, ...encodingProblems(text)],
   };
+}
+
+/** A legacy code page cannot be told from the bytes, so it is reported and not guessed. */
+function encodingProblems(text: string): Problem[] {
+  const at = text.indexOf('\uFFFD');
+  if (at === -1) return [];
+  const line = lineAt(text, at);
+  const message = `Line ${line} has a character that is not valid UTF-8, so it was not read as written.`;
+  return [{ rule: 'bad-encoding', line, message, fix: 'Save the file as UTF-8.', fatal: false }];
 }
 
 function planIdOf(path: string, fields: Fields): string {
