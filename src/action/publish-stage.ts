@@ -12,12 +12,11 @@ export async function publishWork(
   { dispatch, handoverFolder }: TaskInputs,
 ): Promise<void> {
   const request = { ...dispatch.request, repository: step.repository };
-  const logins = [dispatch.login];
   const jobs = new Jobs(step);
   await jobs.perform(
     async (services) => {
       const task = engine.task(dispatch.task);
-      const { context } = await openContext(request, services, logins);
+      const { context } = await openContext(request, services);
       const outcome = await receiveHandover(handoverFolder, request.id, step.clone);
       await task.publish(context, dispatch.brief, outcome);
       step.results.noteJob();
@@ -25,7 +24,7 @@ export async function publishWork(
     },
     (services, failure) =>
       reply(
-        baseContext(request, services, logins),
+        baseContext(request, services),
         sections('**Graft could not publish its work.**', renderFailure(failure)),
       ),
   );

@@ -34,10 +34,7 @@ async function runTask(
   const request = { ...dispatch.request, repository: connected.repository };
   // The task itself runs once: a second try would spend the model's tokens again.
   const services = servicesOf(connected, { number: 1, isLast: true }, refuseFollowUp);
-  const { context } = await withRetries(
-    () => openContext(request, services, [dispatch.login]),
-    step.signal,
-  );
+  const { context } = await withRetries(() => openContext(request, services), step.signal);
   const workspaces = createWorkspaces({
     config: await context.config(),
     sandbox,

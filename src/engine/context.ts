@@ -65,7 +65,6 @@ export interface OpenedContext {
 export async function openContext(
   request: JobRequest,
   services: DoorServices,
-  otherLogins: readonly string[] = [],
 ): Promise<OpenedContext> {
   const { repo } = services.clone;
   const defaultHead = await services.clone.fetchBranch(request.repository.defaultBranch);
@@ -74,9 +73,8 @@ export async function openContext(
     if (hasCode(error, 'bad-config')) return defaultConfig();
     throw error;
   });
-  const logins = [...otherLogins, ...settings.botLogins];
   const context: JobContext = {
-    ...baseContext(request, services, logins),
+    ...baseContext(request, services, settings.botLogins),
     defaultHead,
     config: (base = defaultHead) => (base === defaultHead ? config() : loadConfig(repo, base)),
     agent: lazy(async () => services.createAgent(await config())),
@@ -90,14 +88,14 @@ export type FailureContext = Omit<JobContext, 'defaultHead' | 'config' | 'agent'
 export function baseContext(
   request: JobRequest,
   services: DoorServices,
-  otherLogins: readonly string[] = [],
+  botLogins: readonly string[] = [],
 ): FailureContext {
   const { createAgent: _createAgent, submit, ...lent } = services;
   return {
     ...lent,
     request,
     repository: request.repository,
-    posts: new OwnPosts(services.forge, otherLogins),
+    posts: new OwnPosts(services.forge, botLogins.concat(request.dispatchedBy ?? [])),
     followUp: ({ job, params, thread = request.thread, latestWins }) =>
       submit({
         ...request,

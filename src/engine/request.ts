@@ -22,6 +22,8 @@ export const requestSchema = z.object({
   threadAuthor: z.string().optional(),
   /** The review thread that the command was written in. */
   replyTo: z.number().optional(),
+  /** The account that first sent this to a workflow, whose posts the Action must take for Graft's. */
+  dispatchedBy: z.string().optional(),
 });
 
 export type JobRequest = z.infer<typeof requestSchema>;

@@ -60,8 +60,6 @@ export const dispatchSchema = z.object({
   task: z.string(),
   brief: z.unknown(),
   request: requestSchema,
-  /** The dispatcher's account, whose comments the Action must take for Graft's own. */
-  login: z.string(),
 });
 export type Dispatch = z.infer<typeof dispatchSchema>;
 
@@ -112,8 +110,8 @@ async function dispatch(
       'Run `graft init`, commit the workflow that it writes, and ask again.',
     );
   }
-  const request = { ...context.request, params: null };
-  const payload: Dispatch = { version: DISPATCH_VERSION, task, brief, request, login: forge.login };
+  const request = { dispatchedBy: forge.login, ...context.request, params: null };
+  const payload: Dispatch = { version: DISPATCH_VERSION, task, brief, request };
   const text = JSON.stringify(payload);
   if (text.length > MAX_REQUEST_CHARACTERS) {
     throw new GraftError(
