@@ -13,7 +13,9 @@ const { values, positionals } = parseArgs({
 });
 const pulls = Number(values.pulls);
 
-const RUNS: Array<[part: string, engine: string, measure: (rig: Rig) => Promise<object>]> = [
+const RUNS: Array<
+  [part: string, engine: string, measure: (rig: Rig, pulls: number) => Promise<object>]
+> = [
   ['deliveries', 'embedded', measureDeliveries],
   ['deliveries', 'postgres', measureDeliveries],
   ['latency', 'embedded', measureLatency],
@@ -28,7 +30,7 @@ try {
   for (const [part, engine, measure] of RUNS) {
     if (positionals.length > 0 && !positionals.includes(part)) continue;
     const rig = await Rig.open(engine === 'postgres' ? await postgres.createDatabase() : undefined);
-    console.log({ part, engine, ...(await measure(rig).finally(() => rig.close())) });
+    console.log({ part, engine, ...(await measure(rig, pulls).finally(() => rig.close())) });
   }
 } finally {
   await postgres.stop();

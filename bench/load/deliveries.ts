@@ -3,13 +3,12 @@ import pLimit from 'p-limit';
 import { metric } from '../../test/support/app-process.ts';
 import { percentile, type Rig } from './rig.ts';
 
-const PULLS = 50;
-const DELIVERIES_A_PULL = 20;
+const DELIVERIES_A_PULL = 10;
 const IN_FLIGHT = 20;
 
 /** Each delivery is new and calls for a review, which the same process works on meanwhile. */
-export async function measureDeliveries(rig: Rig): Promise<object> {
-  const pulls = await rig.holdPulls(PULLS, 5);
+export async function measureDeliveries(rig: Rig, count: number): Promise<object> {
+  const pulls = await rig.holdPulls(count, Math.ceil(count / 10));
   const url = await rig.start();
   const events = Array.from({ length: DELIVERIES_A_PULL }).flatMap(() =>
     pulls.map(({ event }) => ({ ...event, id: randomUUID() })),
