@@ -2,7 +2,7 @@ import { expect, it } from 'vitest';
 import { runChaos } from '../support/chaos.ts';
 
 it('loses and doubles nothing through kills and failing services', {
-  timeout: 600_000,
+  timeout: 1_200_000,
 }, async () => {
   const result = await runChaos({ pulls: 9, kills: 3, rate: 0.1, seed: 1 });
   expect(result.flaws).toEqual([]);

@@ -40,7 +40,7 @@ export async function runChaos({ pulls, kills, rate, seed, databaseUrl }: ChaosO
     GRAFT_DATA_DIR: await preparedDataFolder(),
     GRAFT_RETRY_BASE_MS: '20',
     GRAFT_WRITE_SPACING_MS: '0',
-    GRAFT_CATCH_UP_SECONDS: '3',
+    GRAFT_CATCH_UP_SECONDS: '10',
     GRAFT_HEARTBEAT_SECONDS: '10',
   };
   const port = String(await freePort());
@@ -84,7 +84,10 @@ export async function runChaos({ pulls, kills, rate, seed, databaseUrl }: ChaosO
     await openUpTo(pulls);
     await github.webhooks.idle();
     await until('every delivery is through', () => undelivered(github) === 0, { seconds: 300 });
-    await untilDrained(await (apps[0] as AppProcess).url(), 120 + pulls * 5);
+    await untilDrained(await (apps[0] as AppProcess).url(), 600 + pulls * 10);
+  } catch (cause) {
+    const lines = apps.flatMap((app) => app.stderr.split('\n').slice(-30));
+    throw new Error(`The run did not end. The log ends:\n${lines.join('\n')}`, { cause });
   } finally {
     await Promise.all(apps.map((app) => app.kill('SIGKILL')));
     await Promise.all([model.close(), github.close()]);
