@@ -25,7 +25,11 @@ export async function applyMailmap(
       { input: `${cleaned.map(formatIdentity).join('\n')}\n` },
     );
     const lines = output.split('\n');
-    return cleaned.map((identity, index) => parseIdentity(lines[index] ?? '') ?? identity);
+    return cleaned.map((identity, index) => {
+      const { name, email } = parseIdentity(lines[index] ?? '') ?? identity;
+      // A name in a legacy code page cannot be read, and the one in the commit can.
+      return { name: name.includes('\uFFFD') ? identity.name : name, email };
+    });
   } finally {
     await rm(folder, { recursive: true, force: true });
   }

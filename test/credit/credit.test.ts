@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { trailersToPaste } from '../../src/credit/carried.ts';
 import { findLostCredit } from '../../src/credit/lost.ts';
+import { applyMailmap } from '../../src/credit/mailmap.ts';
 import {
   bodyWithTrailers,
   coAuthorTrailer,
@@ -129,5 +130,18 @@ describe('lost credit', () => {
     });
 
     expect(lost.map(({ name }) => name)).toEqual(names);
+  });
+});
+
+describe('a mailmap in a legacy code page', () => {
+  it('maps the address, and garbles no name', async () => {
+    const entry = 'Cöntributor <contributor@example.com> <laptop@example.com>\n';
+    const repo = new TestRepo({ '.mailmap': Buffer.from(entry, 'latin1') });
+
+    const mapped = await applyMailmap(await repo.open(), 'HEAD', [
+      { name: 'Laptop', email: 'laptop@example.com' },
+    ]);
+
+    expect(mapped).toEqual([{ name: 'Laptop', email: 'contributor@example.com' }]);
   });
 });
