@@ -68,6 +68,6 @@ function formatLine(finding: Finding): string {
   return [locationOf(finding), finding.message].filter(Boolean).join(': ');
 }
 
-function titled(title: string, lines: readonly string[]): string | false {
+export function titled(title: string, lines: readonly string[]): string | false {
   return lines.length > 0 && `${title}:\n${indent(stripControls(lines.join('\n')))}`;
 }

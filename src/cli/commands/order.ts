@@ -15,8 +15,9 @@ import { readCommit } from '../../git/commits.ts';
 import { Repository } from '../../git/repository.ts';
 import { defaultBranch, isShallow, resolveCommit } from '../../git/revisions.ts';
 import { action, type Cli } from '../action.ts';
+import { titled } from '../adopt-text.ts';
 import type { CliForge } from '../forge.ts';
-import { EXIT, indent, type Outcome } from '../output.ts';
+import { EXIT, type Outcome } from '../output.ts';
 
 interface Options {
   base?: string;
@@ -129,8 +130,6 @@ function format({ order, conflicts, unplaced, branches }: Survey): string {
     const notes = [`${count(entry.lines, 'line')} in ${entry.subsystem}`, reasonFor(entry)];
     return `${index + 1}. ${entry.name}  ${truncate(entry.title, 60)}  (${notes.filter(Boolean).join('; ')})`;
   });
-  const titled = (title: string, lines: string[]): string | false =>
-    lines.length > 0 && `${title}:\n${indent(lines.join('\n'))}`;
   return sections(
     entries.join('\n') || 'There is nothing to order.',
     titled(
