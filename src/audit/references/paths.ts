@@ -48,7 +48,9 @@ async function missingPath(
   );
   if (places.some((place) => snapshot.has(place)) || speaksOfThePast(span)) return undefined;
 
-  const deletions = await Promise.all(places.map((place) => past.deletionOf(place)));
+  // A skill is installed elsewhere, and takes only its own folder along.
+  const own = /^(?!\.).*SKILL\.md$/.test(document.path) ? places.slice(0, 1) : places;
+  const deletions = await Promise.all(own.map((place) => past.deletionOf(place)));
   const place = places[deletions.findIndex(Boolean)];
   const deletion = deletions.find(Boolean);
   // A path may be written from a folder that the text around it names.

@@ -1,16 +1,17 @@
 import { truncate } from '../../../core/text.ts';
 import { PLANNING, ROADMAP, STATE, unpadded } from '../../../plan/files/layout.ts';
 import { type Project, readProject } from '../../../plan/files/project.ts';
-import { filesAt, textOf } from '../../../plan/files/project-files.ts';
+import { textOf } from '../../../plan/files/project-files.ts';
 import { lineFinder } from '../../structured.ts';
 import { type Audit, type Observation, observe } from '../../types.ts';
+import { planningFiles } from './files.ts';
 import { brokenMustHaves } from './must-haves.ts';
 import { livePhases, type Phase } from './phases.ts';
 import { requirementGap } from './requirements.ts';
 
 export const audit: Audit = async ({ snapshot, dismissed }) => {
   if (!snapshot.isFolder(PLANNING)) return { findings: [], unchecked: [] };
-  const files = filesAt(snapshot.repo, snapshot.head);
+  const files = await planningFiles(snapshot);
   const project = await readProject(files);
   const phases = livePhases(project);
   // A phase that was made to close a gap names the gap's id.

@@ -1,18 +1,24 @@
+import { unique } from '../../../core/collections.ts';
 import { type Check, verifyMustHaves } from '../../../plan/checking/must-haves.ts';
 import { summaryPathOf } from '../../../plan/files/layout.ts';
-import { filesAt, type ProjectFiles, textOf } from '../../../plan/files/project-files.ts';
+import { type ProjectFiles, textOf } from '../../../plan/files/project-files.ts';
 import type { PlanFile } from '../../../plan/files/read-plan.ts';
 import type { Snapshot } from '../../snapshot.ts';
 import { lineFinder, malformed } from '../../structured.ts';
 import { type Observation, observe } from '../../types.ts';
+import { pathsPromisedBy, preloaded } from './files.ts';
 import type { Phase } from './phases.ts';
 
 /** What the plans that were carried out promised, and the code does not have. */
 export async function brokenMustHaves(
   phases: readonly Phase[],
-  files: ProjectFiles,
+  planning: ProjectFiles,
   snapshot: Snapshot,
 ): Promise<Observation[]> {
+  const promised = phases.flatMap(({ plans }) =>
+    plans.flatMap(({ file }) => pathsPromisedBy(file.plan)),
+  );
+  const files = await preloaded(snapshot.repo, snapshot.head, unique(promised), planning);
   const findings: Observation[] = [];
   for (const phase of phases) {
     for (const { file, summary } of phase.plans) {
@@ -71,5 +77,7 @@ async function checksWhenDone(file: PlanFile, { repo, head }: Snapshot): Promise
     '--',
     summary,
   ]);
-  return commit ? verifyMustHaves(file.plan, filesAt(repo, commit)) : [];
+  return commit
+    ? verifyMustHaves(file.plan, await preloaded(repo, commit, pathsPromisedBy(file.plan)))
+    : [];
 }
