@@ -19,6 +19,9 @@ interface Link extends Piece {
 const NOT_RELATIVE = /^([a-z][\w+.-]*:|[/~@$%?]|www\.)|[{}<>*|$"\\]|\.\.\.|^[\w.+-]+@[\w.-]+$/i;
 const SITE_CONFIG =
   /(^|\/)(mkdocs[\w.]*\.ya?ml|(docusaurus|astro|hugo)\.config\.\w+|book\.toml|hugo\.\w+|_config\.yml|_toctree\.yml|conf\.py|\.vitepress\/config\.\w+|(docs|mint|sidebar)\.json)$/;
+const ROUTE = /\.html$|^[\w-]+\.(com|org|io|dev|net)\/|^[a-z][^./]*$/;
+/** An agent reads these from the root of the repository. */
+const FOR_AGENTS = /^\.(?!github\/)[\w-]+\/|(^|\/)(AGENTS|CLAUDE|GEMINI)\.md$/;
 const PAGE_ENDINGS = ['.md', '.mdx', '/index.md', '/index.mdx', '/README.md'];
 const MARKDOWN = /\.(mdx?|markdown)$/i;
 /** Includes, macros and components, which add headings when the site is built. */
@@ -45,12 +48,12 @@ export async function findDeadLinks(scope: Scope): Promise<Observation[]> {
 }
 
 function siteTest(snapshot: Snapshot): (document: Document) => boolean {
-  const roots = new Set(
-    snapshot.paths
-      .filter((path) => SITE_CONFIG.test(path))
-      .map((path) => posix.dirname(path.replace('.vitepress/', '')))
-      .flatMap((folder) => (folder === '.' ? ['docs', 'src', 'content'] : [folder])),
-  );
+  const configured = snapshot.paths
+    .filter((path) => SITE_CONFIG.test(path))
+    .map((path) => posix.dirname(path.replace('.vitepress/', '')))
+    .flatMap((folder) => (folder === '.' ? ['docs', 'src', 'content'] : [folder]));
+  // Pages that are called sources are built into something, if only in another repository.
+  const roots = new Set([...configured, 'docs/src', 'docs/source', 'docs/content']);
   return ({ path, frontmatter }) =>
     /^(id|slug|layout|permalink|sidebar\w*) ?[:=]/m.test(frontmatter) ||
     path.endsWith('.mdx') ||
@@ -85,10 +88,14 @@ async function deadLink(link: Link, { snapshot, past }: Scope): Promise<Observat
   if (await snapshot.isIgnored(target)) return undefined;
   const deletion = await past.deletionOf(target);
   const isPlaceholder = /^(link|url|path|todo|tbd|\w+[-_](url|link))$|(^|\/)path\/to\//i.test(text);
-  const isRoute = link.onSite || /\.html$|^[\w-]+\.(com|org|io|dev|net)\//.test(text);
+  const isRoute = link.onSite || ROUTE.test(text.replace(/[#?].*/, ''));
   if (!deletion && (isRoute || isPlaceholder)) return undefined;
 
-  const moved = deletion && (await past.newPlaceOf(target, snapshot));
+  const fromRoot = posix.normalize(decode(text.replace(/[#?].*/, ''))).replace(/\/$/, '');
+  if (snapshot.has(fromRoot) && FOR_AGENTS.test(document.path)) return undefined;
+
+  const misplaced = snapshot.has(fromRoot) && fromRoot.includes('/') ? fromRoot : undefined;
+  const moved = deletion ? await past.newPlaceOf(target, snapshot) : misplaced;
   const address = moved && (posix.relative(posix.dirname(document.path), moved) || '.');
   const replacement = address && text.replace(/^[^#?]*/, () => encodeURI(address));
   const fate = deletion ? `was ${moved ? 'moved' : 'removed'} ${when(deletion)}` : 'does not exist';
@@ -128,11 +135,11 @@ function deadAnchor(link: Link, page: Document | undefined): Observation | undef
 
 /** Each site generator has its own way with punctuation and prefixes. */
 function mayHoldOnSite(page: Document, anchor: string): boolean {
-  const wanted = fold(anchor);
+  const words = anchor.split(/[-_.]/).map(fold);
+  const isAlike = (other: string): boolean =>
+    other !== '' && (fold(anchor).endsWith(other) || words.every((word) => other.includes(word)));
   return (
-    [...page.anchors]
-      .map(fold)
-      .some((other) => other && (wanted.endsWith(other) || other.endsWith(wanted))) ||
+    [...page.anchors].map(fold).some(isAlike) ||
     page.prose.some(({ text }) => GENERATES_HEADINGS.test(text))
   );
 }

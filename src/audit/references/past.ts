@@ -25,7 +25,7 @@ export interface PastRange {
   change?: readonly FileChange[];
 }
 
-const SEARCH = { everyVersionOf: 1000, thenCommitsApart: 150, maxBytes: 64 * 2 ** 20 };
+const SEARCH = { everyVersionOf: 1000, thenCommitsApart: 150, maxBytes: 32 * 2 ** 20 };
 const LONGEST_CHAIN_OF_MOVES = 5;
 
 /** What the first-parent history has taken away. It is read on first use. */

@@ -15,7 +15,7 @@ export interface Scope {
 }
 
 const OF_THE_PAST =
-  /\b(removed|deleted|deprecated|renamed|replaced|replaces|superseded|no longer|formerly|previously|used to|legacy|obsolete|migrat(ed?|ing|ion)|(prior to|before|until) v?(ersion )?\d|older versions?)\b/i;
+  /\b(removed|deleted|deprecated|renamed|replaced|replaces|superseded|no longer|formerly|previously|used to|the old|legacy|obsolete|migrat(ed?|ing|ion)|(prior to|before|until) v?(ersion )?\d|older versions?)\b/i;
 const OF_A_POSSIBILITY =
   /\b(e\.g|i\.e|examples?|for instance|such as|like|creates?|creating|generate[sd]?|writes?|written|outputs?|add(ing)? a|new|if (it|there|present)|never|don't|do not|optional)\b/i;
 

@@ -1,4 +1,4 @@
-import { groupBy } from '../../core/collections.ts';
+import { groupBy, lazy } from '../../core/collections.ts';
 import { isCode, isGeneratedPath, isLockFile, isProse, isTest } from '../../core/file-kinds.ts';
 import { isOwn, isSample } from '../file-kinds.ts';
 import type { Snapshot } from '../snapshot.ts';
@@ -60,6 +60,7 @@ async function absentFrom(snapshot: Snapshot, mentions: readonly Mention[]): Pro
     mentions.filter(({ owner }) => owner),
     ({ owner }) => owner,
   );
+  const claimed = new Set(mentions.flatMap(({ name, owner }) => (owner ? [name] : [])));
   const declared = new Set<string | undefined>();
   const accepted = new Set<Mention>();
   const wanted = { has: (name: string): boolean => unseen.has(name) || byOwner.has(name) };
@@ -69,6 +70,7 @@ async function absentFrom(snapshot: Snapshot, mentions: readonly Mention[]): Pro
 
   for await (const [path, text] of snapshot.texts(paths)) {
     const mayDeclare = isProduct(path);
+    const used = lazy(() => new Set(wordsIn(text, claimed).map(({ name }) => name)));
     for (const word of wordsIn(text, wanted)) {
       unseen.delete(word.name);
       const claims = mayDeclare ? byOwner.get(word.name) : undefined;
@@ -77,13 +79,7 @@ async function absentFrom(snapshot: Snapshot, mentions: readonly Mention[]): Pro
       declared.add(word.name);
       const takesAnything = parameters.includes('**') || parameters.includes('...');
       // It may have become a field of an options object, so any use in the function's file counts.
-      const open = claims.filter((claim) => !accepted.has(claim));
-      const used = new Set(
-        open.length > 0
-          ? wordsIn(text, new Set(open.map(({ name }) => name))).map(({ name }) => name)
-          : [],
-      );
-      for (const claim of open) if (takesAnything || used.has(claim.name)) accepted.add(claim);
+      for (const claim of claims) if (takesAnything || used().has(claim.name)) accepted.add(claim);
     }
   }
   return mentions.filter((mention) =>

@@ -32,7 +32,8 @@ export async function unpinnedServers(
     const launch = server !== undefined && isRecord(value) ? launchOf(value) : undefined;
     if (!launch || PINNED.test(launch.spec)) return [];
     const { launcher, spec } = launch;
-    if (launcher === 'npx' && installed.includes(spec)) return [];
+    const provides = (name: string): boolean => name === spec || name.startsWith(`@${spec}/`);
+    if (launcher === 'npx' && installed.some(provides)) return [];
     if (launcher === 'uvx' && /@\d[\d.]*$/.test(spec)) return [];
     return [
       {

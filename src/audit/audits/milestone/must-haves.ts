@@ -52,7 +52,10 @@ async function brokenIn(
     findings.push(
       observe(`${kind} ${subject}`, {
         rule: 'broken-must-have',
-        severity: kind === 'artifact' && !snapshot.has(source) ? 'must' : otherwise,
+        severity:
+          kind === 'artifact' && !snapshot.has(source) && (held || source.includes('/'))
+            ? 'must'
+            : otherwise,
         message: `A must-have of plan ${file.id} ${held ? 'no longer holds' : 'does not hold'}: \`${subject}\`. ${detail}`,
         path: file.path,
         line: lineFinder(text)(text.indexOf(source, text.indexOf('must_haves'))),
