@@ -26,6 +26,13 @@ describe('the category', () => {
     ['compile', './main.go:4:2: undefined: x\nFAIL\texample.com/a [build failed]'],
     ['test', '--- FAIL: TestAdd (0.00s)\n    add_test.go:9: got 1, want 3'],
     ['test', '✓ retries on ECONNRESET\n  ● adds\n    Expected: "ETIMEDOUT"\nTests: 1 failed'],
+    ['test', "AssertionError: expected 'ok' to be 'API_TOKEN is not set'\n  2| f('ETIMEDOUT')"],
+    ['test', ' FAIL  a.test.js > retries on ECONNRESET'],
+    ['test', '>   assert s == "503 Service Unavailable"\nE   + 503 Service Unavailable\n1 failed'],
+    ['test', 'FAIL: test_a (t.T.test_a)\n    self.assertEqual(s, "Bad credentials")'],
+    ['test', '--- FAIL: TestA (0.00s)\n    a_test.go:9: got nil, want i/o timeout'],
+    ['network-or-flaky', 'FAIL a.test.js > gets\nError: getaddrinfo ENOTFOUND example.com'],
+    ['snapshot', '  ● renders\n    expect(received).toMatchSnapshot()'],
     ['snapshot', '  ● renders\n › 1 snapshot failed.\nTests: 1 failed'],
     ['dependency', 'ERR_PNPM_OUTDATED_LOCKFILE  Cannot install with "frozen-lockfile"'],
     ['network-or-flaky', "fatal: unable to access 'https://example.com/': Could not resolve host"],
@@ -68,8 +75,20 @@ it.each([
     'adds',
     { path: 'b.js', line: 2, column: 3 },
   ],
+  [
+    '[ERROR] a.CartTest.adds -- Time elapsed: 0 s <<< FAILURE!\n\tat a.CartTest.adds(CartTest.java:14)\n[ERROR]   CartTest.adds:14 no',
+    'a.CartTest.adds',
+    { path: 'CartTest.java', line: 14 },
+  ],
 ])('names the test and the place in %j', async (output, name, place) => {
   expect(await of(output)).toMatchObject({ tests: [name], locations: [place] });
+});
+
+it.each([
+  [' ❯ a.test.js (1 test | 1 failed) 80ms', 'AssertionError: expected 1 to be 2'],
+  ['[ERROR] COMPILATION ERROR :', '[ERROR] src/Cart.java:[7,16] cannot find symbol'],
+])('takes for its headline the error below %j', async (heading, error) => {
+  expect((await of(`${heading}\n${error}`)).headline).toBe(error);
 });
 
 describe('every form of a log gives the same diagnosis', () => {

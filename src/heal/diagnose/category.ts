@@ -69,12 +69,15 @@ const CLUES: readonly Clue[] = [
     6.8,
     /^\s*\d+:\d+\s+error\s|✖ \d+ problems?|\blint\/\w+\/\w+|\.pyi?:\d+:\d+: [A-Z]+\d{3,4}\b|^[A-Z]{1,4}\d{3,4} (?:\[\*\] )?[A-Z`]|\d+ offenses? detected|clippy::|\bSC\d{4}\b|\.go:\d+:\d+: .*\(\w+\)$|Checkstyle (?:rule )?violation|:(?:checkstyle|ktlint|detekt|pmd|lint)\w* FAILED|too many warnings|\bMD\d{3}\b/,
   ),
+  // The error itself makes a better headline than the heading or the tally around it.
+  clue('compile', 6.6, /^\[ERROR\] \S+\.(?:java|kt|scala):\[\d+,\d+\] /),
   clue(
     'compile',
     6.5,
     /^error\[E\d+\]|could not compile|COMPILATION ERROR|Compilation (?:failure|failed|error)|Failed to compile|\berror (?:CS\d+|C\d{4}|TS1\d{3})\b|undefined reference to|\[build failed\]|^e: .*\.kts?|CMake Error/,
     /\.(?:c|cc|cpp|cxx|h|hpp|m|mm|java|swift|scala|hs):\d+(?::\d+)?: (?:fatal )?error|^\S+\.go:\d+:\d+: (?!.*\(\w+\)$)/,
   ),
+  clue('test', 6.1, /^\s*(?:E +)?[\w.]*Assertion(?:Failed)?Error\b[^:]*: \S/),
   clue(
     'test',
     6,
@@ -121,7 +124,11 @@ const PURPOSES: readonly Clue[] = [
 
 /** A line that quotes source code or compares values may mention any trouble without having it. */
 const QUOTATION =
-  /^\s*(?:>? ?\d+ +[|│]|[-+] |(?:[Ee]xpected|[Rr]eceived|[Aa]ctual)\b|[●✕✖×] |not ok\b|# Subtest)|\b[Ww]arn(?:ing)?\b.*\b[Rr]etry|\b(?:DEBUG|TRACE)\b|^> \S+(?: |@)(?!.*FAILED)(?!Could not)/;
+  /^\s*(?:>? ?\d+ *[|│]|[-+] |(?:[Ee]xpected|[Rr]eceived|[Aa]ctual)\b|[●✕✖×] |not ok\b|# Subtest|▶ |(?:FAIL|ERROR): \w+ \(|FAIL +\S.* > |FAILED \S+::.* - (?:Assert|assert))|\b[Ww]arn(?:ing)?\b.*\b[Rr]etry|\b(?:DEBUG|TRACE)\b|^> \S+(?: |@)(?!.*FAILED)(?!Could not)/;
+
+/** An assertion, as source or as a report. What it compares is the test's data, whatever it says. */
+const ASSERTION =
+  /^\s*(?:[>E] +)?(?:(?:await |self\.|t\.)?(?:assert[\w.]*!?[( ]|expect\()|[\w.]*Assertion(?:Failed)?Error\b|[-+?] |(?:left|right|got|want): )|\bexpected:? <.*> but was|_test\.go:\d+: .*\b(?:want|expected)\b/;
 
 export interface Verdict {
   category: Category;
@@ -136,16 +143,19 @@ export function categorise(lines: readonly RankedLine[], command = ''): Verdict 
   for (const line of lines) {
     const text = examinedPart(line.text);
     if (line.tag === 'group' || isRoutine(text)) continue;
-    const candidates = QUOTATION.test(text)
-      ? CLUES.filter(({ category }) => category === 'test')
-      : CLUES;
-    const found = candidates.find((candidate) => fits(candidate, text));
+    const found = cluesFor(text).find((candidate) => fits(candidate, text));
     const score = (found?.strength ?? 0) * line.focus;
     if (!found || score <= bestScore) continue;
     best = { category: found.category, evidence: line };
     bestScore = score;
   }
   return best;
+}
+
+function cluesFor(text: string): readonly Clue[] {
+  if (QUOTATION.test(text)) return CLUES.filter(({ category }) => category === 'test');
+  if (!ASSERTION.test(text)) return CLUES;
+  return CLUES.filter(({ category }) => category === 'test' || category === 'snapshot');
 }
 
 function fits({ patterns }: Clue, text: string): boolean {

@@ -38,7 +38,7 @@ const ROW_BELOW_PATH = /^\s+(\d+):(\d+)\s+(?:error|warning)\s/;
 const CHECKOUT_FOLDER =
   /^(?:\/home\/runner\/work|\/Users\/runner\/work|\/__w|[A-Z]:\/a|\/(?:home|Users)\/travis\/build)\/[^/]+\/[^/]+\/|^\/github\/workspace\/|^\.\//;
 const NOT_THE_PROJECT =
-  /node_modules\/|-packages\/|\/gems\/|^\/(?:usr|opt|rustc)\/|\/\.\w+\/|\.(?:com|org|net|io)$/;
+  /node_modules\/|-packages\/|\/gems\/|^\/(?:usr|opt|rustc)\/|\/\.\w+\/|\.(?:com|org|net|io)$|^[A-Z]\w*(?:Tests?|IT)\.(?!(?:java|kt|scala|groovy|cs|php|swift|cpp|[jt]sx?)$)/;
 
 export function failedTests(lines: readonly RankedLine[]): string[] {
   const names = lines
