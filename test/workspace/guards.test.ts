@@ -24,6 +24,19 @@ it('prints', () => {
   'pyproject.toml': '[project]\nversion = "1"\n[tool.ruff]\nselect = ["E"]\n',
   'tsconfig.json': '{"compilerOptions": {"strict": true}}\n',
   'tools/check.js': 'process.exit(1);\n',
+  'tests/test_e.py':
+    "class E():\n  def test_e(self):\n    '''It's\nlong.'''\n    for x in []: a(0XF, .50); b()\n    assert(e(1,2) == 2), 'no'\n",
+  '.prettierignore': '*.md\n',
+  '.golangci.yml': 'linters:\n  enable:\n  - vet\nrun:\n  tests: true\n',
+  Makefile:
+    'PY ?= python3\n.PHONY: all\nall: verify\n\nverify:\n\t@./ci.sh\n\t$(PY) verify.py\n\tnode main.js | diff - expected.txt\nserve:\n\tnode serve.js\n',
+  'ci.sh': '# Try (node serve.js)\nnode verify.js\nnode index.js\n',
+  'verify.js': 'check();\n',
+  'main.js': 'print(2);\n',
+  'index.js': 'assert(ok);\n',
+  'serve.js': 'listen(80);\n',
+  'verify.py': 'check()\n',
+  'expected.txt': '3\n',
   '.github/workflows/ci.yml': 'on: push\n',
 };
 const project = new TestRepo(FILES);
@@ -45,7 +58,7 @@ async function rulesBroken(edits: TreeEdit | TreeEdit[], options: Partial<GuardO
   const findings = await checkPatch(repo, base, tree, {
     protectedPaths: ['infra', '!.github'],
     maxLines: 50,
-    commands: ['npm run check'],
+    commands: ['npm run check', 'make'],
     ...options,
   });
   return findings.map(({ rule }) => rule);
@@ -83,6 +96,14 @@ describe('the guards refuse', () => {
     ['checker-config', 'a key of package.json', replace('package.json', '{', '{"jest": {},')],
     ['checker-config', 'a table of pyproject.toml', replace('pyproject.toml', '"E"', '')],
     ['checker-config', 'the script that is run', write('tools/check.js', 'process.exit(0);\n')],
+    ['checker-config', 'a script that make runs', write('verify.py', 'pass\n')],
+    ['checker-config', 'a script that a script runs', write('verify.js', '1;\n')],
+    ['checker-config', 'a call that is no longer made', write('verify.js', 'check;\n')],
+    ['checker-config', 'a pattern split in two', write('.prettierignore', '*\n.md\n')],
+    ['checker-config', 'a key under another parent', replace('.golangci.yml', 'run', '  run')],
+    ['checker-config', 'a program that asserts', write('index.js', '1;\n')],
+    ['snapshot', 'expected output', write('expected.txt', '4\n')],
+    ['weakened-test', 'a matcher that is not called', inTest('toBe(', 'toBe;(')],
     ['protected-path', 'a workflow', move('.github/workflows/ci.yml', 'ci.yml')],
     ['protected-path', "Graft's settings", write('.github/graft.yml', '')],
     ['protected-path', 'a configured path', write('infra/main.tf', '')],
@@ -95,12 +116,14 @@ describe('the guards refuse', () => {
     expect(await rulesBroken(edits)).toContain(rule);
   });
 
-  it.each([append('src/a.ts', 'process.exit(0);'), write('src/__mocks__/a.ts', 'export {};')])(
-    'a way around frozen tests in $path',
-    async (edit) => {
-      expect(await rulesBroken(edit, { tests: 'frozen' })).toEqual(['weakened-test']);
-    },
-  );
+  it.each([
+    append('src/a.ts', 'process.exit(0);'),
+    write('src/__mocks__/a.ts', 'export {};'),
+    replace('tests/test_e.py', /: (a.*\n)/, ':\n      $1  '),
+    replace('tests/test_e.py', "2), 'no'", "2, 'no')"),
+  ])('a way around frozen tests in $path', async (edit) => {
+    expect(await rulesBroken(edit, { tests: 'frozen' })).toEqual(['weakened-test']);
+  });
 
   it('any edit of a frozen test, and the loss of an assertion from an editable one', async () => {
     expect(await rulesBroken(inTest('wanted = 1', 'wanted = 2'), { tests: 'frozen' })).toEqual([
@@ -132,6 +155,17 @@ describe('the guards accept', () => {
       "a manifest's other keys",
       [replace('package.json', '1.0.0', '1.0.1'), replace('pyproject.toml', '"1"', '"2"')],
     ],
+    [
+      'reformatted Python in a frozen test',
+      write(
+        'tests/test_e.py',
+        "class E:\n    def test_e(self):\n        '''It's\nlong.'''\n        for x in []:\n            a(0xF, 0.5)\n            b()\n        assert (\n            e(1, 2) == 2\n        ), \"no\"\n",
+      ),
+      { tests: 'frozen' },
+    ],
+    ['a list indented in YAML', replace('.golangci.yml', '- vet', '  - vet')],
+    ['a change to the program that a check runs', write('main.js', 'print(3);\n')],
+    ['a change to a script that no check reaches', write('serve.js', 'listen(81);\n')],
     ['a long lock file', write('package-lock.json', '{}\n'.repeat(500))],
     [
       'a changed value in an editable test',

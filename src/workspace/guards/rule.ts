@@ -1,5 +1,6 @@
 import type { FileDiff } from '../../git/diff.ts';
-import { essenceOf, withoutComments } from './tokens.ts';
+import { meansTheSame } from './layout.ts';
+import { withoutComments } from './tokens.ts';
 
 export type GuardName =
   | 'protected-path'
@@ -75,8 +76,7 @@ export function codeOf({ path, oldPath, before, after }: PatchFile): [string, st
 
 export function isOnlyReformatted(file: PatchFile): boolean {
   if (file.status !== 'modified' || file.unread) return false;
-  const [before, after] = codeOf(file);
-  return essenceOf(before) === essenceOf(after);
+  return meansTheSame(file.path, ...codeOf(file));
 }
 
 /** How many more matches the second text has than the first. `pattern` is global. */

@@ -1,6 +1,7 @@
 import { sum } from '../../core/collections.ts';
 import { isCode, isTest } from '../../core/file-kinds.ts';
 import { count, oneLine, truncate } from '../../core/text.ts';
+import { meansTheSame } from './layout.ts';
 import {
   anyOf,
   codeOf,
@@ -39,7 +40,8 @@ const ESCAPE = anyOf([
 const CLEAN_EXIT = /\b(?:process|sys|os)\._?[eE]xit\(0?\)|\bprocess\.exitCode = 0/g;
 /** Runners load these unasked, and they can replace the code under test. */
 const RUNNER_HOOK = /(^|\/)(conftest\.py$|__mocks__\/)/;
-const SNAPSHOT_FILE = /(^|\/)(__snapshots__|snapshots)\/|\.(snap|snapshot|golden|ambr)$/;
+const SNAPSHOT_FILE =
+  /(^|\/)(__snapshots__|snapshots)\/|\.(snap|snapshot|golden|ambr|expected)$|(^|\/)expected[\w-]*\.(txt|out)$/;
 const INLINE_SNAPSHOT = /InlineSnapshot/;
 const LONGEST_STATEMENT = 5000;
 
@@ -123,7 +125,7 @@ function sameBesidesSnapshots(file: PatchFile): boolean {
       .filter((text) => INLINE_SNAPSHOT.test(text))
       .reduce((rest, text) => rest.replace(text, ''), code),
   );
-  return !file.unread && essenceOf(before ?? '') === essenceOf(after ?? '');
+  return !file.unread && meansTheSame(file.path, before ?? '', after ?? '');
 }
 
 /** The file's former assertions that none of the files holds now. */
