@@ -80,9 +80,26 @@ describeWithSandbox('fixers', () => {
     expect([result.files, show('src/main.rs')]).toEqual([['src/main.rs'], 'fn main() {}\n']);
   });
 
+  it('drops every flag that keeps a formatter from writing', async () => {
+    const ruff = '#!/bin/sh\ncase "$*" in *--*) test -s a;; *) echo x > a;; esac\n';
+    const command = 'sh ruff format --check --diff .';
+    const { result } = await heal({ a: '', ruff }, command);
+    expect(result).toMatchObject({ outcome: 'healed', fix: 'Ran `sh ruff format .`.' });
+  });
+
   it('renews a lock file that stops the set-up', async () => {
     const { result } = await heal(staleLock, 'test -e node_modules/pad');
     expect(result).toMatchObject({ outcome: 'healed', files: ['package-lock.json'] });
+  });
+
+  it('may not edit a test to mend a failure of no known kind', async () => {
+    const { result } = await heal(
+      { 'tests/wanted': '1\n', got: '2\n' },
+      'cmp -s got */wanted',
+      fixers('cp got tests/wanted'),
+    );
+    expect(result).toMatchObject({ outcome: 'gave-up', attempts: [{ result: 'refused' }] });
+    expect(result).toHaveProperty('diagnosis.headline', expect.stringContaining('status 1'));
   });
 
   it('commits what a generator rewrites', async () => {

@@ -12,7 +12,7 @@ const MOST_NAMED_FILES = 200;
 /** A checking command turned into its repairing twin keeps the project's own flags and paths. */
 const REWRITES: ReadonlyArray<[RegExp, string]> = [
   [/(\bprettier\S* (?:[^;&|\n]* )?)(?:--check|-c|--list-different|-l)(?!\S)/, '$1--write'],
-  [/(\b(?:ruff format|black|cargo (?:\+\S+ )?fmt)\b[^;&|\n]*?) --check(?!\S)/, '$1'],
+  [/(?<=\b(?:ruff format|black|cargo (?:\+\S+ )?fmt)\b[^;&|\n]*) --(?:check|diff)(?!\S)/g, ''],
   [/\bruff check\b/, '$& --fix'],
   [/(?<=^|[\s/])(?<!run )eslint(?= )/, '$& --fix'],
   [/\bbiome (?:ci|check)\b/, 'biome check --write'],

@@ -5,7 +5,7 @@ import type { Category } from '../diagnose/types.ts';
 import type { HealRequest } from './types.ts';
 
 /** Where a checker objects to a test's own code, the test may be edited. Elsewhere it is the judge. */
-const JUDGED_BY_TESTS: readonly Category[] = ['test', 'snapshot', 'timeout-or-memory'];
+const JUDGED_BY_TESTS: readonly Category[] = ['test', 'snapshot', 'timeout-or-memory', 'unknown'];
 
 /** Why a commit may not stand as the fix of a failure. Both the work and the publish stage ask. */
 export async function guardFix(

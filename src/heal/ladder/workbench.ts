@@ -79,9 +79,10 @@ export class Workbench {
 }
 
 export async function diagnoseResult(result: CommandResult): Promise<Diagnosis> {
-  const { command, output, timedOut } = result;
+  const { command, exitCode, output, timedOut } = result;
   const diagnosis = await diagnose([Buffer.from(output)], { command });
-  if (!timedOut) return diagnosis;
+  const silent = `The command exited with status ${exitCode} and printed nothing.`;
+  if (!timedOut) return { ...diagnosis, headline: diagnosis.headline || silent };
   return { ...diagnosis, category: 'timeout-or-memory', headline: 'The command ran out of time.' };
 }
 
