@@ -44,14 +44,9 @@ export function recommendIntensity(input: IntensityInput): Intensity {
       reasons: earned.tier === 'full' ? [...demands, ...earned.reasons] : demands,
     };
   }
-  const round = roundOf(input.findings);
-  const previous = input.earlierRounds.at(-1) ?? input.record.reviewed[0];
-  if (earned.tier === 'full') return ease(earned, round, previous);
   if (earned.tier === 'light') return earned;
-  const doubt = input.complete
-    ? round.should > 0 && 'some things should change'
-    : 'the review is not complete';
-  return doubt ? { tier: 'light', reasons: [...earned.reasons, `but ${doubt}`] } : earned;
+  const turn = earned.tier === 'full' ? reasonToEase(input) : reasonToDoubt(input);
+  return turn ? { tier: 'light', reasons: [...earned.reasons, `but ${turn}`] } : earned;
 }
 
 /** Reasons for the full intensity that no record outweighs. */
@@ -96,10 +91,28 @@ function earnedByRecord({ record, settings }: IntensityInput): Intensity {
 }
 
 /** Progress earns a light touch. Only clean contributions earn a direct merge. */
-function ease(earned: Intensity, round: Round, previous: Round | undefined): Intensity {
+function reasonToEase(input: IntensityInput): string | undefined {
+  const { findings, record, earlierRounds, complete } = input;
   const total = ({ must, should, consider }: Round): number => must + should + consider;
-  const cosmetic = round.must + round.should === 0;
-  if (!previous || !cosmetic || total(round) >= total(previous) / 2) return earned;
-  const progress = `findings fell from ${total(previous)} to ${total(round)}, with nothing that must or should change`;
-  return { tier: 'light', reasons: [...earned.reasons, `but ${progress}`] };
+  const cosmetic = ({ must, should }: Round): boolean => must + should === 0;
+  const round = roundOf(findings);
+  // Where the model failed, few findings are no sign of progress.
+  if (!complete || !cosmetic(round)) return undefined;
+  const lastPush = earlierRounds.at(-1);
+  // A newcomer gains nothing by opening a worse pull request first.
+  const previous = lastPush ?? (record.returning ? record.reviewed[0] : undefined);
+  if (previous && total(round) < total(previous) / 2)
+    return `findings fell from ${total(previous)} to ${total(round)}, with nothing that must or should change`;
+  return lastPush && cosmetic(lastPush)
+    ? 'two rounds in a row found nothing that must or should change'
+    : undefined;
+}
+
+/** What keeps a trusted author's change from a direct merge. */
+function reasonToDoubt({ findings, earlierRounds, complete }: IntensityInput): string | undefined {
+  if (!complete) return 'the review is not complete';
+  if (roundOf(findings).should > 0) return 'some things should change';
+  return earlierRounds.some(({ must, serious }) => must > 0 || serious)
+    ? 'an earlier push had a serious fault'
+    : undefined;
 }

@@ -72,6 +72,19 @@ it.each([
     { earlierRounds: [round({ must: 4 })], findings: [finding('consider'), finding('consider')] },
   ],
   ['full', /first/, { earlierRounds: [round({ must: 9 })], findings: [finding('should')] }],
+  ['light', /two rounds/, { earlierRounds: [round({ must: 5 }), round()] }],
+  [
+    'light',
+    /two rounds/,
+    { earlierRounds: [round({ consider: 1 })], findings: [finding('consider')] },
+  ],
+  ['full', /first contribution$/, { earlierRounds: [round({ must: 5 })], complete: false }],
+  [
+    'full',
+    /first contribution$/,
+    { record: { returning: false, reviewed: [round({ must: 5, landed: false })] } },
+  ],
+  ['light', /earlier push/, { ...trusted, earlierRounds: [round({ should: 1, serious: true })] }],
 ])('recommends %s, giving the reason %s', (tier, reason, input) => {
   const intensity = recommend(input);
   expect(intensity.tier).toBe(tier);
