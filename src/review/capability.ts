@@ -11,6 +11,8 @@ import { publishJob } from './jobs/publish.ts';
 import { SKIP_LABEL } from './jobs/skip.ts';
 import { waiveJob } from './jobs/waive.ts';
 
+const TAKES_BACK = /\b(revert|undo|(roll|back)(s|ed|ing)?[ -]?(back|out)|re-?land)/i;
+
 const commands: CommentCommand[] = [
   {
     verb: 'review',
@@ -68,7 +70,7 @@ export const review: Capability = {
 
 function onPull({ action, pull, before, baseChanged }: PullEvent): Order[] {
   // Saying that a revert is meant lifts its block, so such an edit calls for another check.
-  const matters = baseChanged || /revert/i.test(`${pull.title} ${pull.body}`);
+  const matters = baseChanged || TAKES_BACK.test(`${pull.title} ${pull.body}`);
   if (action === 'closed' || (action === 'edited' && !matters)) return [];
   // Commands take no part in this: one that is refused must not have displaced a push's review.
   return [checkJob.order({ pull: pull.number, before }, { latestWins: 'review.check' })];

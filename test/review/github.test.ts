@@ -228,24 +228,27 @@ it('answers through one door only when both are installed', async () => {
   expect(world.threads(pull)).toHaveLength(1);
 });
 
-it('lifts the block on undone work once the description declares the revert', async () => {
-  const world = await createWorld({ files: { 'src/cart.js': BEFORE_FIX } });
-  const fix = world.push('main', {
-    files: { 'src/cart.js': AFTER_FIX },
-    message: 'Count quantities',
-  });
-  const pull = world.openPull({
-    files: { 'src/cart.js': BEFORE_FIX, 'guide.md': 'A guide.\n' },
-    title: 'Add a guide',
-  });
-  await world.settle();
-  expect(summaryOf(world, pull)).toContain('Count quantities');
-  expect(world.check(pull, REGRESSIONS)?.conclusion).not.toBe('success');
+it.each(['reverts', 'rolls back'])(
+  'lifts the block on undone work once the description says that it %s the commit',
+  async (verb) => {
+    const world = await createWorld({ files: { 'src/cart.js': BEFORE_FIX } });
+    const fix = world.push('main', {
+      files: { 'src/cart.js': AFTER_FIX },
+      message: 'Count quantities',
+    });
+    const pull = world.openPull({
+      files: { 'src/cart.js': BEFORE_FIX, 'guide.md': 'A guide.\n' },
+      title: 'Add a guide',
+    });
+    await world.settle();
+    expect(summaryOf(world, pull)).toContain('Count quantities');
+    expect(world.check(pull, REGRESSIONS)?.conclusion).not.toBe('success');
 
-  world.editPull(pull, { body: `This reverts commit ${fix}.` });
-  await world.settle();
-  expect(world.check(pull, REGRESSIONS)?.conclusion).toBe('success');
-});
+    world.editPull(pull, { body: `This ${verb} commit ${fix}.` });
+    await world.settle();
+    expect(world.check(pull, REGRESSIONS)?.conclusion).toBe('success');
+  },
+);
 
 it("reviews all the same where the author's record cannot be read", async () => {
   const world = await createWorld({ files: PROJECT });
