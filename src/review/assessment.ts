@@ -100,7 +100,10 @@ async function measureBaseMovement({
   };
 }
 
-function findSensitiveAreas({ files, config }: Change): Assessment['sensitive'] {
+export function findSensitiveAreas({
+  files,
+  config,
+}: Pick<Change, 'files' | 'config'>): Assessment['sensitive'] {
   const configured = config.review.sensitiveAreas;
   return Object.entries({ ...BUILT_IN_AREAS, ...configured })
     .map(([area, globs]) => {

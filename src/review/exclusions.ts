@@ -4,6 +4,7 @@ import { globMatcher } from '../core/globs.ts';
 import { decodeText, splitLines } from '../core/text.ts';
 import type { FileDiff } from '../git/diff.ts';
 import { readBlobs, readText } from '../git/objects.ts';
+import { findSensitiveAreas } from './assessment.ts';
 import type { ChangeRequest } from './change.ts';
 
 const UNREAD_REASONS = {
@@ -14,7 +15,7 @@ const UNREAD_REASONS = {
 
 const BLOBS_AT_ONCE = 100;
 
-/** Why a file is not worth a reader's time, by path. Only the base can mark a file as generated. */
+/** Why a file is not worth a reader's time, by path. Attributes are read from the base. */
 export async function findExclusions(
   { repo, base, config }: ChangeRequest,
   files: readonly FileDiff[],
@@ -36,7 +37,12 @@ export async function findExclusions(
     if (reason) excluded.set(path, reason);
   }
   // An existing file is judged by its old header, so that adding one hides no edit.
-  const undecided = files.filter(({ path }) => !excluded.has(path));
+  // A new file's header is only its author's word, which is not enough in a sensitive area.
+  const added = files.filter(({ status }) => status === 'added');
+  const doubted = new Set(
+    findSensitiveAreas({ files: added, config }).flatMap(({ paths }) => paths),
+  );
+  const undecided = files.filter(({ path }) => !excluded.has(path) && !doubted.has(path));
   for (const batch of chunk(undecided, BLOBS_AT_ONCE)) {
     const blobs = await readBlobs(
       repo,

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { loadConfig } from '../../src/config/load.ts';
+import { integrationAdvice } from '../../src/review/render/words.ts';
 import { reviewChange } from '../../src/review/review.ts';
 import { madeUp } from '../support/made-up-secrets.ts';
 import { TestRepo } from '../support/repo.ts';
@@ -57,6 +58,26 @@ describe('secrets', () => {
     ]);
     expect(JSON.stringify(result)).not.toContain(token);
     expect(result.gates.security).toBe('failed');
+  });
+
+  it('names one that a later commit deletes, and counts one that stays once', async () => {
+    const [gone, kept] = [madeUp.githubToken(), madeUp.awsKeyId()];
+    const repo = new TestRepo(PROJECT);
+    const base = repo.sha('HEAD');
+    const leak = repo.commit('Add a client', {
+      'src/café.ts': `const token = '${gone}';\n`,
+      'src/aws.ts': `const id = '${kept}';\n`,
+      'test/fixtures/key.pem': madeUp.privateKey(),
+    });
+    repo.commit('Tidy up', { 'src/café.ts': null, 'test/fixtures/key.pem': null });
+
+    const result = await reviewRepo(repo, base);
+
+    expect(result.findings.filter(({ rule }) => rule === 'secret')).toMatchObject([
+      { severity: 'must', path: 'src/aws.ts' },
+      { severity: 'should', message: expect.stringMatching(`${leak.slice(0, 7)}.*src/café.ts`) },
+    ]);
+    expect(JSON.stringify(result)).not.toContain(gone);
   });
 
   it("does not block for a test's key, a local address or a secret that only moved", async () => {
@@ -205,6 +226,34 @@ it('lists what it leaves out, and lets no change mark itself as generated', asyn
     { path: 'yarn.lock', reason: 'lock file' },
   ]);
   expect(found(result, 'debug-leftover')).toEqual(['should src/cart.ts:2']);
+});
+
+it('reads a new sensitive file that calls itself generated, and vouches for no unread one', async () => {
+  const generated = '// @generated\ndebugger;\n';
+  const result = await review({
+    'src/auth/gate.ts': generated,
+    'src/parser.ts': generated,
+    'test/tax.test.ts': "it('taxes', () => {});\n",
+  });
+  expect(result.unreviewed).toEqual([{ path: 'src/parser.ts', reason: 'generated' }]);
+  expect(found(result, 'debug-leftover')).toEqual(['should src/auth/gate.ts:2']);
+  expect(integrationAdvice(result).adopt).toEqual(['`test/tax.test.ts`, where nothing was found.']);
+});
+
+it('finds a breakpoint with a comment after it, and a focus in the middle of a line', async () => {
+  const result = await review({
+    'src/cart.ts': 'debugger; // eslint-disable-line no-debugger\n',
+    'src/tax.py': 'breakpoint()  # noqa: T100\n',
+    'test/cart.test.ts': [
+      "describe('a', () => { it.only('b', f); });",
+      "expect(lint(`() => { it.only('c', f) }`)).toBe(1);",
+      "// describe('d', () => { it.only('e', f); });",
+    ].join('\n'),
+  });
+  expect(found(result, 'debug-leftover')).toEqual(['should src/cart.ts:1', 'should src/tax.py:1']);
+  expect(result.findings.filter(({ rule }) => rule === 'focused-test')).toMatchObject([
+    { line: 1, suggestion: "describe('a', () => { it('b', f); });" },
+  ]);
 });
 
 it("assesses whose commits they are, the base's movement, conflicts and sensitive areas", async () => {

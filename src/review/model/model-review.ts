@@ -123,7 +123,7 @@ export async function withoutModel(
 export function modelSkipped(config: Config): Pick<ModelReview, 'status' | 'reason'> {
   const reason = config.model.enabled
     ? 'No API key is set. Set ANTHROPIC_API_KEY to add its judgement.'
-    : 'The configuration switches it off.';
+    : 'It is switched off, by `model.enabled` or `--no-model`.';
   return { status: 'skipped', reason };
 }
 

@@ -109,7 +109,7 @@ export function usageSentence({ model: { usage, discarded } }: Review): string {
 }
 
 /** What to take and what to rework. Without the model, by which files have findings. */
-export function integrationAdvice({ narrative, findings, assessment }: Review): {
+export function integrationAdvice({ narrative, findings, assessment, unreviewed, model }: Review): {
   adopt: string[];
   adapt: string[];
 } {
@@ -117,9 +117,13 @@ export function integrationAdvice({ narrative, findings, assessment }: Review): 
   const reworked = [
     ...new Set([...weighty.flatMap(({ path }) => path ?? []), ...assessment.conflicts]),
   ];
-  const sound = assessment.paths.filter((path) => !reworked.includes(path));
+  // That nothing was found says nothing of a file that was not read.
+  const unread = new Set(unreviewed.map(({ path }) => path));
+  const sound = ['failed', 'pending'].includes(model.status)
+    ? []
+    : assessment.paths.filter((path) => !reworked.includes(path) && !unread.has(path));
   const allNamed = assessment.files === assessment.paths.length;
-  const rest = allNamed ? `${paths(sound)},` : 'The files';
+  const rest = allNamed ? `${paths(sound)},` : 'The reviewed files';
   const adopt = sound.length > 0 ? [`${rest} where nothing was found.`] : [];
   const adapt = reworked.length > 0 ? [`${paths(reworked)}, as described above.`] : [];
   return {

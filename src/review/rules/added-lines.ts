@@ -10,8 +10,10 @@ export interface AddedLine {
   text: string;
 }
 
+export type Patch = Pick<FileDiff, 'path' | 'hunks'>;
+
 export function matchAddedLines(
-  files: readonly FileDiff[],
+  files: readonly Patch[],
   matches: (text: string, path: string) => boolean,
 ): AddedLine[] {
   return files.flatMap((file) =>

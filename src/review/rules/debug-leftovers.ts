@@ -14,11 +14,11 @@ const TELLTALE_LOG =
 
 /** Statements that have no use outside a debugging session. */
 const LEFTOVERS: ReadonlyArray<[paths: RegExp, statement: RegExp]> = [
-  [SCRIPT, /^\s*debugger;?\s*$/],
+  [SCRIPT, /^\s*debugger;?\s*(\/[/*].*)?$/],
   [SCRIPT, TELLTALE_LOG],
-  [/\.py$/, /^\s*(import i?pdb;\s*)?(breakpoint\(\)|i?pdb\.set_trace\(\))\s*$/],
+  [/\.py$/, /^\s*(import i?pdb;\s*)?(breakpoint\(\)|i?pdb\.set_trace\(\))\s*(#.*)?$/],
   [/\.rs$/, /^(?!\s*\/\/)[^"]*\bdbg!\(/],
-  [/\.rb$/, /^\s*(binding\.(pry|irb)|byebug|debugger)\s*$/],
+  [/\.rb$/, /^\s*(binding\.(pry|irb)|byebug|debugger)\s*(#.*)?$/],
   [/\.php$/, /^\s*(var_dump|dd)\(.*\);\s*$/],
 ];
 const CONSOLE_LOG = /^\s*console\.log\(/;

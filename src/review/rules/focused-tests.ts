@@ -2,8 +2,9 @@ import { isCode, isTest, isTestData } from '../../core/file-kinds.ts';
 import { matchAddedLines, withoutQuoted } from './added-lines.ts';
 import type { Rule } from './rule.ts';
 
+/** At the start of a line, or of a suite that opens on that line. */
 const ONLY =
-  /^(\s*(?:describe|context|suite|it|test|specify|Deno\.test)(?:\.\w+)*?)\.only(?=[.(`])/;
+  /^(\s*(?:(?:test\.)?describe\((?:'[^']*'|"[^"]*"), *\(\) *=> *(?:\{ *)?)?(?:describe|context|suite|it|test|specify|Deno\.test)(?:\.\w+)*?)\.only(?=[.(`])/;
 const PREFIXED = /^(\s*)f(?=(?:describe|context|it)(?:\(\s*| +)['"`])/;
 
 export const focusedTests: Rule = {
