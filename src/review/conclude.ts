@@ -1,6 +1,6 @@
 import type { Config } from '../config/load.ts';
 import { blocks, sortFindings } from '../core/finding.ts';
-import { recommendIntensity } from './intensity.ts';
+import { recommendIntensity, roundOf } from './intensity.ts';
 import {
   type CodeReview,
   type ContributorRecord,
@@ -22,6 +22,8 @@ export interface ReviewParts {
   earlierRounds?: readonly Round[];
   /** Ids of the findings that no longer count. */
   setAside?: ReadonlySet<string>;
+  /** Those of them that count towards the intensity all the same. */
+  stillOnRecord?: ReadonlySet<string>;
 }
 
 /** Puts the two halves of a review together, and draws the conclusions. */
@@ -32,9 +34,11 @@ export function conclude({
   settings,
   earlierRounds = [],
   setAside,
+  stillOnRecord,
 }: ReviewParts): Review {
   const all = sortFindings([...code.findings, ...(model.memory?.findings ?? [])]);
   const findings = all.filter(({ id }) => !setAside?.has(id));
+  const onRecord = all.filter(({ id }) => !setAside?.has(id) || stillOnRecord?.has(id));
   const complete = model.status === 'skipped' || sawEverything(model);
   const gates = GATES.map((gate) => [gate, judgeGate(gate, findings, model)]);
   return {
@@ -45,9 +49,10 @@ export function conclude({
     model,
     narrative: model.memory?.narrative ?? NO_NARRATIVE,
     gates: Object.fromEntries(gates),
+    round: roundOf(onRecord),
     intensity: recommendIntensity({
       assessment: code.assessment,
-      findings,
+      findings: onRecord,
       record,
       earlierRounds,
       complete,

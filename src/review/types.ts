@@ -147,6 +147,8 @@ export interface Review extends CodeReview {
   narrative: Narrative;
   gates: Record<Gate, GateResult>;
   intensity: Intensity;
+  /** What this push adds to its author's record. */
+  round: Round;
   /** Findings that a maintainer waived, or whose thread a person resolved. */
   setAside: ReviewFinding[];
 }

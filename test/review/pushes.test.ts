@@ -184,3 +184,18 @@ it('reviews with the model through the Action too', async () => {
     outputs: { model: 'ran', tier: 'full', verdict: 'clear' },
   });
 });
+
+it('lets no author ease the intensity by resolving their own threads', async () => {
+  const world = await createWorld({ files: PROJECT });
+  const pull = world.openPull({ files: { 'src/tax.ts': 'debugger;\n', ...TIDY } });
+  await world.settle();
+
+  world.resolveThread(world.threads(pull)[0], 'contributor');
+  world.push(pull.head.ref, { files: { 'guide.md': 'A guide.\n' } });
+  await world.settle();
+  expect(summaryOf(world, pull)).toMatch(/Recommended: full[\s\S]*resolved by a person \(1\)/);
+
+  world.push(pull.head.ref, { files: { 'src/tax.ts': null } });
+  await world.settle();
+  expect(summaryOf(world, pull)).toContain('Recommended: light');
+});

@@ -3,7 +3,6 @@ import { ensureCheck } from '../../engine/checks.ts';
 import type { JobContext } from '../../engine/context.ts';
 import { readWaivers } from '../../forge/waivers.ts';
 import { conclude, verdictOf } from '../conclude.ts';
-import { roundOf } from '../intensity.ts';
 import { checkContentOf, REVIEW_CHECK } from '../render/check.ts';
 import { renderSummary } from '../render/summary.ts';
 import { fitState, type ReviewState, readReviewState, summaryMarker } from '../state.ts';
@@ -31,9 +30,9 @@ export async function postReview(
   const mayHaveThreads = !draft.first || context.attempt > 1;
   const threads: OwnThreads =
     final && mayHaveThreads ? await readOwnThreads(context, pull) : new Map();
-  const dismissed = final
+  const { dismissed, unvouched } = final
     ? await findDismissed(context, threads, [...code.findings, ...(model.memory?.findings ?? [])])
-    : (previous?.dismissed ?? []);
+    : { dismissed: previous?.dismissed ?? [], unvouched: [] };
   const waived = (await readWaivers(posts, pull)).map(({ id }) => id);
   const earlierRounds = (previous?.rounds ?? []).filter(({ head }) => head !== code.head);
   const review = conclude({
@@ -43,6 +42,7 @@ export async function postReview(
     settings,
     earlierRounds,
     setAside: new Set([...waived, ...dismissed]),
+    stillOnRecord: new Set(unvouched.filter((id) => !waived.includes(id))),
   });
 
   const summary = renderSummary(review, { ...draft, repositoryUrl: repository.htmlUrl });
@@ -60,7 +60,7 @@ export async function postReview(
   // A review that is not complete would flatter the record.
   const counts = ['blocked', 'clear'].includes(verdictOf(review));
   const rounds = counts
-    ? [...earlierRounds, { ...roundOf(review.findings), head: code.head }]
+    ? [...earlierRounds, { ...review.round, head: code.head }]
     : (previous?.rounds ?? []);
   const state = stateOf(review, draft, { threaded, dismissed, rounds: rounds.slice(-ROUNDS_KEPT) });
   await posts.ensureComment(pull, summaryMarker, state, summary);

@@ -32,22 +32,33 @@ function personWhoResolved(
   return login && !posts.isOwn(login) && !posts.isOwn(`${login}[bot]`) ? login : undefined;
 }
 
-/** The findings whose thread a person resolved. To lift a block that way takes write permission. */
+export interface Dismissals {
+  /** Ids of the findings whose thread a person resolved. */
+  dismissed: string[];
+  /** Those of them, above `consider`, where that person cannot write. */
+  unvouched: string[];
+}
+
+/** To lift a block by resolving its thread, or to clear one's record, takes write permission. */
 export async function findDismissed(
   context: JobContext,
   threads: OwnThreads,
   findings: readonly ReviewFinding[],
-): Promise<string[]> {
+): Promise<Dismissals> {
   const writers = new Map<string, boolean>();
-  const dismissed: string[] = [];
+  const result: Dismissals = { dismissed: [], unvouched: [] };
   for (const finding of findings) {
     const person = personWhoResolved(context, threads.get(finding.id));
     if (!person) continue;
-    const weighty = blocks(finding) || finding.unconfirmed;
-    if (weighty && !writers.has(person)) writers.set(person, await canWrite(context.forge, person));
-    if (!weighty || writers.get(person)) dismissed.push(finding.id);
+    const cosmetic = finding.severity === 'consider';
+    if (!cosmetic && !writers.has(person))
+      writers.set(person, await canWrite(context.forge, person));
+    const vouched = cosmetic || writers.get(person);
+    if (!vouched && (blocks(finding) || finding.unconfirmed)) continue;
+    result.dismissed.push(finding.id);
+    if (!vouched) result.unvouched.push(finding.id);
   }
-  return dismissed;
+  return result;
 }
 
 /** Opens a thread for each new finding, resolves those that are settled, and returns the open ids. */
