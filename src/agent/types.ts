@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import type { RoleName } from '../config/role-names.ts';
 import type { Repository } from '../git/repository.ts';
 import type { Workspace } from '../workspace/types.ts';
 
@@ -9,7 +10,7 @@ export type ToolName = 'read' | 'search' | 'list' | 'history' | 'edit' | 'run';
 export type Weight = 'heavy' | 'standard' | 'light';
 
 export interface Role<Report> {
-  name: string;
+  name: RoleName;
   weight: Weight;
   /** A Markdown file beside the capability. */
   prompt: URL;

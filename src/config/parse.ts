@@ -95,6 +95,9 @@ function keysAt(path: Path): string[] {
     else if (schema instanceof z.ZodArray) schema = unwrap(schema.element);
     else if (schema instanceof z.ZodRecord) schema = unwrap(schema.valueType);
   }
+  if (schema instanceof z.ZodRecord && schema.keyType instanceof z.ZodEnum) {
+    return schema.keyType.options.map(String);
+  }
   return schema instanceof z.ZodObject ? Object.keys(schema.shape) : [];
 }
 

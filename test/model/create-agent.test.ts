@@ -102,7 +102,7 @@ describe('models', () => {
     [{}, 'light', [haiku, sonnet]],
     [{ profile: 'quality' }, 'standard', [opus, sonnet]],
     [{ profile: 'budget', fallback: 'haiku' }, 'heavy', [sonnet, haiku]],
-    [{ roles: { answerer: 'custom-1', other: 'opus' }, fallback: false }, 'light', ['custom-1']],
+    [{ roles: { answerer: 'custom-1', reviewer: 'opus' }, fallback: false }, 'light', ['custom-1']],
   ])('under %j for a %s role', (settings, weight, expected) => {
     expect(modelsFor(configWith(settings).model, { name: 'answerer', weight })).toEqual(expected);
   });

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { globs, positiveInteger } from '../fields.ts';
+import { ROLE_NAMES } from '../role-names.ts';
 
 export const DEFAULT_IGNORE_FILE = '.graftignore';
 
@@ -17,7 +18,7 @@ export const modelSection = z.strictObject({
     .default('balanced')
     .describe('Chooses the model of each role by how much thought the role needs.'),
   roles: z
-    .record(z.string(), modelName)
+    .partialRecord(z.enum(ROLE_NAMES), modelName)
     .default({})
     .describe('Models by role name, overriding the profile: `opus`, `sonnet`, `haiku` or an id.'),
   fallback: z
