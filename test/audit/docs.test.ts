@@ -87,6 +87,7 @@ describe('the docs audit', () => {
       'CHANGELOG.md': 'Added `oldName()`, see [it](src/b.js).\n',
       'site/mkdocs.yml': 'site_name: Shop\n',
       'site/docs/a.md': '[b](../b/)\n',
+      'guide/b.md': '---\ntitle: B\n---\n[another route](../kit/hooks)\n',
       'guide/a.md': '[a route](snippets#use)\n',
       '.claude/skills/a/SKILL.md': '[from the root](src/a.js)\n',
       'README.md': lines(

@@ -88,7 +88,8 @@ async function deadLink(link: Link, { snapshot, past }: Scope): Promise<Observat
   if (await snapshot.isIgnored(target)) return undefined;
   const deletion = await past.deletionOf(target);
   const isPlaceholder = /^(link|url|path|todo|tbd|\w+[-_](url|link))$|(^|\/)path\/to\//i.test(text);
-  const isRoute = link.onSite || ROUTE.test(text.replace(/[#?].*/, ''));
+  const isFromPageToPage = /^title:/m.test(document.frontmatter) && !posix.extname(target);
+  const isRoute = link.onSite || isFromPageToPage || ROUTE.test(text.replace(/[#?].*/, ''));
   if (!deletion && (isRoute || isPlaceholder)) return undefined;
 
   const fromRoot = posix.normalize(decode(text.replace(/[#?].*/, ''))).replace(/\/$/, '');
