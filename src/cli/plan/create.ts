@@ -1,6 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { relative, resolve } from 'node:path';
 import { createInterface } from 'node:readline/promises';
+import { describeUsage, NO_USAGE } from '../../agent/usage.ts';
 import { GraftError } from '../../core/errors.ts';
 import { blocks, type Finding } from '../../core/finding.ts';
 import { sections } from '../../core/markdown.ts';
@@ -28,7 +29,6 @@ import {
   type PlanRequest,
 } from '../../plan/planning/make-plan.ts';
 import { type PlanFlags, planSteps } from '../../plan/planning/options.ts';
-import { describeCost, NO_USAGE } from '../../plan/usage.ts';
 import type { Cli } from '../action.ts';
 import { cliAgent } from '../agent.ts';
 import { EXIT, formatFinding, type Outcome } from '../output.ts';
@@ -112,7 +112,7 @@ export async function createPlan(
     text: sections(
       formatPlan(plan, findings),
       `${options.dryRun ? 'Would write' : 'Wrote'}:\n${written.map((file) => `  ${file}`).join('\n')}`,
-      agent && describeCost(usage),
+      agent && describeUsage(usage),
       !options.dryRun &&
         `Commit it and run \`graft implement ${path}\`, or guide it with \`graft plan new --revise ${path} FEEDBACK\`.`,
     ),

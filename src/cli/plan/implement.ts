@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import { describeUsage } from '../../agent/usage.ts';
 import { GraftError } from '../../core/errors.ts';
 import { sections } from '../../core/markdown.ts';
 import { shortSha, stripControls } from '../../core/text.ts';
@@ -19,7 +20,6 @@ import {
 } from '../../plan/implementing/local.ts';
 import { assertKnownTasks, assertRunnable, standingOf } from '../../plan/implementing/run-plan.ts';
 import { type Crew, freshAssignment, noModel } from '../../plan/implementing/types.ts';
-import { describeCost } from '../../plan/usage.ts';
 import type { Cli } from '../action.ts';
 import { cliAgent } from '../agent.ts';
 import { EXIT, indent, type Outcome } from '../output.ts';
@@ -175,7 +175,7 @@ export async function carryOut(
     },
     text: sections(
       ...plans.map(formatResult),
-      describeCost(usage),
+      describeUsage(usage),
       `The work is on ${branch}, at ${shortSha(commit)}.`,
     ),
     exitCode: outcome === 'done' && !hasGaps ? EXIT.ok : EXIT.blocked,

@@ -79,7 +79,6 @@ export async function startWork(
     await dispatchWave(context, {
       run: request.id,
       wave: 1,
-      login: forge.login,
       plan,
       base: defaultHead,
       tip,

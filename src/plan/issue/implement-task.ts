@@ -1,11 +1,11 @@
 import { z } from 'zod';
+import { usageSchema } from '../../agent/usage.ts';
 import type { JobContext } from '../../engine/context.ts';
 import { defineTask, type TypedTask } from '../../engine/workspace-task.ts';
 import { checkSchema } from '../checking/must-haves.ts';
 import { runWave, standingOf } from '../implementing/run-plan.ts';
 import { assignmentSchema, noModel, stopSchema } from '../implementing/types.ts';
 import { verifyTruths } from '../implementing/verify-goal.ts';
-import { usageSchema } from '../usage.ts';
 import { publishWave } from './publish-wave.ts';
 import { branchOf } from './state.ts';
 
@@ -13,8 +13,6 @@ const briefSchema = assignmentSchema.extend({
   /** The request that approved the plan. */
   run: z.string(),
   wave: z.number(),
-  /** The account that wrote the plan's comment. */
-  login: z.string(),
   base: z.string(),
   author: z.object({ name: z.string(), email: z.string() }),
   verify: z.boolean(),
@@ -72,11 +70,8 @@ async function fetchStart({ clone }: JobContext, { plan, tip }: WaveBrief): Prom
   await clone.fetchCommit(tip);
 }
 
-/** Each wave is a request of its own, made in the name of the account that made the first. */
+/** Each wave is a request of its own. */
 export async function dispatchWave(context: JobContext, brief: WaveBrief): Promise<void> {
   const request = { ...context.request, id: `${brief.run}/wave-${brief.wave}` };
-  await implementTask.dispatch(
-    { ...context, request, forge: { ...context.forge, login: brief.login } },
-    brief,
-  );
+  await implementTask.dispatch({ ...context, request }, brief);
 }

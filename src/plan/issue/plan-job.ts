@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { Agent } from '../../agent/types.ts';
+import { addUsage } from '../../agent/usage.ts';
 import { GraftError } from '../../core/errors.ts';
 import { blocks } from '../../core/finding.ts';
 import { sections } from '../../core/markdown.ts';
@@ -17,7 +18,6 @@ import { readChecklist } from '../planning/checklist.ts';
 import { makePlan } from '../planning/make-plan.ts';
 import { planSteps, quickSteps } from '../planning/options.ts';
 import { applyRecipe } from '../planning/recipes.ts';
-import { addUsage } from '../usage.ts';
 import { startWork } from './implement-job.ts';
 import { renderQuestions } from './render-comment.ts';
 import {

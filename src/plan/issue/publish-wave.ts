@@ -1,3 +1,4 @@
+import { addUsage } from '../../agent/usage.ts';
 import { type Failure, GraftError, isTransient, toFailure } from '../../core/errors.ts';
 import { code, defuse, sections } from '../../core/markdown.ts';
 import type { JobContext } from '../../engine/context.ts';
@@ -12,7 +13,6 @@ import { guardCommits } from '../implementing/guards.ts';
 import { type Standing, standingOf } from '../implementing/run-plan.ts';
 import { verifyGoal } from '../implementing/verify-goal.ts';
 import { digestOf } from '../plan.ts';
-import { addUsage } from '../usage.ts';
 import type { WaveBrief, WaveResult } from './implement-task.ts';
 import { renderPull } from './render-pull.ts';
 import { renderStops } from './render-tasks.ts';

@@ -1,10 +1,10 @@
+import { describeUsage } from '../../agent/usage.ts';
 import { bullets, code, details, paragraphs, plain, prose, sections } from '../../core/markdown.ts';
 import { count } from '../../core/text.ts';
 import { commitLink } from '../../forge/links.ts';
 import { gapsIn } from '../checking/must-haves.ts';
 import { computeWaves } from '../checking/waves.ts';
 import { isCheckpoint, type Plan, type PlanTask } from '../plan.ts';
-import { describeCost } from '../usage.ts';
 import { renderGraph, renderStops, renderTaskDetail, titledList } from './render-tasks.ts';
 import { branchOf, type PlanState, type Tick } from './state.ts';
 
@@ -142,7 +142,7 @@ function renderFootnote({ source, reviewed, usage }: PlanState): string {
     source === 'checklist' && "From the issue's checklist.",
     reviewed ? 'Checked by code and by a reviewing model.' : 'Checked by code only.',
     "Cite a task's id in a commit or a pull request to tick it.",
-    usage.calls > 0 && describeCost(usage),
+    usage.calls > 0 && describeUsage(usage),
   ]
     .filter(Boolean)
     .join(' ');

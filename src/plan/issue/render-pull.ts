@@ -1,11 +1,11 @@
 import type { Usage } from '../../agent/types.ts';
+import { describeUsage } from '../../agent/usage.ts';
 import { code, fitBody, paragraphs, plain, prose, sections, table } from '../../core/markdown.ts';
 import { commitLink } from '../../forge/links.ts';
 import { type Check, statusOf } from '../checking/must-haves.ts';
 import { NOTE_KINDS, type Note } from '../files/reports.ts';
 import type { BranchRecord } from '../implementing/branch.ts';
 import type { Plan } from '../plan.ts';
-import { describeCost } from '../usage.ts';
 import { renderChecks, titledList } from './render-tasks.ts';
 
 export interface Delivery extends BranchRecord {
@@ -46,7 +46,7 @@ export function renderPull(delivery: Delivery): string {
     sections(
       whole ? `Closes #${issue}.` : `Part of #${issue}.`,
       paragraphs(plan.goal),
-      describeCost(delivery.usage),
+      describeUsage(delivery.usage),
       delivery.notice,
       '## Requirements',
       renderRequirements(delivery),

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { NO_USAGE, usageSchema } from '../../agent/usage.ts';
 import { findingId, SEVERITIES } from '../../core/finding.ts';
 import { defineMarker } from '../../forge/marker.ts';
 import type { Issue } from '../../forge/types.ts';
@@ -7,7 +8,6 @@ import { stopSchema } from '../implementing/types.ts';
 import { planSchema } from '../plan.ts';
 import { exchangeSchema } from '../planning/make-plan.ts';
 import { planFlagsSchema } from '../planning/options.ts';
-import { NO_USAGE, usageSchema } from '../usage.ts';
 
 export const LABELS = { plan: 'graft:plan', implement: 'graft:implement', quick: 'graft:quick' };
 

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import type { Usage } from '../agent/types.ts';
 import { count } from '../core/text.ts';
+import type { Usage } from './types.ts';
 
 export const usageSchema: z.ZodType<Usage> = z.object({
   calls: z.number(),
@@ -20,11 +20,8 @@ export function addUsage(a: Usage, b: Usage = NO_USAGE): Usage {
   };
 }
 
-export function describeCost({ calls, inputTokens, cachedTokens, outputTokens }: Usage): string {
-  const tokens = [
-    count(inputTokens, 'input token'),
-    count(cachedTokens, 'cached token'),
-    count(outputTokens, 'output token'),
-  ];
-  return `Cost: ${count(calls, 'model call')}; ${tokens.join(', ')}.`;
+export function describeUsage({ calls, inputTokens, cachedTokens, outputTokens }: Usage): string {
+  if (calls === 0) return 'No tokens used.';
+  const number = (value: number): string => value.toLocaleString('en');
+  return `${number(inputTokens)} tokens in, ${number(cachedTokens)} from cache and ${number(outputTokens)} out, in ${count(calls, 'model call')}.`;
 }
