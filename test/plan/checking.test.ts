@@ -91,6 +91,9 @@ describe('verifying must-haves', () => {
     'src/form.ts':
       "import { save } from './api.ts';\n// later: audit(user)\nexport const submit = () => save();\n",
     'src/api.ts': 'export function save() {}\nexport function load() {}\n',
+    'src/mixed.ts':
+      "const hidden = 1; // ghost()\n/*\nlegacy()\n*/\nconst url = 'http://x'; open(url);\nexport { url as address };\n",
+    'src/index.ts': "export * from './api.ts';\n",
     'long.txt': `${'a'.repeat(5000)}!`,
   });
   const verify = async (mustHaves: object, files = filesIn(project.dir)) => {
@@ -112,6 +115,14 @@ describe('verifying must-haves', () => {
     ['fail', { path: 'src/api.ts', maxLines: 1 }],
     ['fail', { path: 'src/api.ts', contains: ['remove('] }],
     ['fail', { path: 'src/api.ts', exports: ['sav'] }],
+    ['pass', { path: 'src/api.ts', contains: ['remove|save'], exports: ['load()'] }],
+    ['pass', { path: 'src/mixed.ts', exports: ['address'] }],
+    ['fail', { path: 'src/api.ts', contains: ['[tool.ruff]'] }],
+    ['fail', { path: 'src/api.ts', contains: ['this || that'] }],
+    ['fail', { path: 'src/mixed.ts', exports: ['ghost'] }],
+    ['unknown', { path: 'src/mixed.ts', exports: ['hidden'] }],
+    ['unknown', { path: 'src/index.ts', exports: ['save'] }],
+    ['unknown', { path: 'src/api.ts', exports: ['a handler for each route'] }],
     ['unknown', { path: 'A migration for the new column' }],
     ['unknown', { path: '../outside.ts' }],
     ['unknown', { path: 'src/*.ts' }],
@@ -130,6 +141,9 @@ describe('verifying must-haves', () => {
     ['fail', 'a source that the plan promised', { from: 'src/promised.ts', pattern: 'save' }],
     ['fail', 'a pattern that would backtrack for ever', { from: 'long.txt', pattern: '^(a+)+$' }],
     ['unknown', 'a match only in a comment', { pattern: 'audit\\(' }],
+    ['pass', 'a match after a URL', { from: 'src/mixed.ts', pattern: 'open' }],
+    ['unknown', 'a match in a trailing comment', { from: 'src/mixed.ts', pattern: 'ghost' }],
+    ['unknown', 'a match in a block comment', { from: 'src/mixed.ts', pattern: 'legacy' }],
     ['unknown', 'a source that is prose', { from: 'the form', pattern: 'save' }],
     ['unknown', 'a look-ahead', { pattern: '(?=save)' }],
     ['unknown', 'a pattern that matches anything', { pattern: '.*' }],

@@ -1,11 +1,12 @@
 import { posix } from 'node:path';
 import { z } from 'zod';
 import { hasCode } from '../../core/errors.ts';
-import { isCode } from '../../core/file-kinds.ts';
 import { compilePattern, type Pattern } from '../../core/pattern.ts';
-import { splitLines } from '../../core/text.ts';
+import { listSome, splitLines } from '../../core/text.ts';
+import { withoutComments } from '../../workspace/guards/tokens.ts';
 import { isProjectPath, looksLikePath, type ProjectFiles, textOf } from '../files/project-files.ts';
 import type { Artifact, KeyLink, Plan } from '../plan.ts';
+import { checkExports } from './exports.ts';
 
 export const checkSchema = z.object({
   kind: z.enum(['truth', 'artifact', 'key_link', 'stub']),
@@ -22,7 +23,8 @@ const pass = (detail: string): Verdict => ({ result: 'pass', detail });
 const fail = (detail: string): Verdict => ({ result: 'fail', detail });
 const unknown = (detail: string): Verdict => ({ result: 'unknown', detail });
 
-const COMMENT_LINE = /^[ \t]*(?:\/\/|# |\/\*(?!.*\*\/\s*\S)|\* ).*$/gm;
+/** What marks a `contains` as a pattern. Brackets and a spaced `|` are far more often code. */
+const PATTERN_MARK = /\\|\.[*+]|^\^|\$$|[\w)]\|[\w(]/;
 
 /** Checks artifacts and key links by reading files. It runs nothing, so truths stay `unknown`. */
 export async function verifyMustHaves(
@@ -86,20 +88,25 @@ async function verifyArtifact(artifact: Artifact, files: ProjectFiles): Promise<
       : pass('The folder exists.');
   const text = (await textOf(files, path)) ?? '';
   const lines = splitLines(text).length;
-  const words = new Set(text.split(/[^\p{L}\p{N}_$]+/u));
+  const { missing, unseen } = checkExports(path, text, exports);
   const faults = [
     ...(lines < minLines ? [`has ${lines} lines, fewer than ${minLines}`] : []),
     ...(lines > maxLines ? [`has ${lines} lines, more than ${maxLines}`] : []),
-    // Authors write `contains` both as text and as a pattern.
     ...contains
-      .filter((wanted) => !text.includes(wanted) && !tryCompile(wanted)?.test(text))
+      .filter((wanted) => !holds(text, wanted))
       .map((wanted) => `does not contain ${JSON.stringify(wanted)}`),
-    ...exports
-      .filter((name) => (/^[\w$]+$/.test(name) ? !words.has(name) : !text.includes(name)))
-      .map((name) => `does not define ${name}`),
+    ...missing.map((name) => `does not define ${name}`),
   ];
   if (faults.length > 0) return fail(`It ${faults.join(', and ')}.`);
+  if (unseen.length > 0) return unknown(`No export of ${listSome(unseen, 5)} was found in it.`);
   return pass(hasDemands ? 'It exists and holds what the plan asks for.' : 'It exists.');
+}
+
+/** Authors write `contains` both as text and as a pattern. */
+function holds(text: string, wanted: string): boolean {
+  if (text.includes(wanted)) return true;
+  const pattern = PATTERN_MARK.test(wanted) ? tryCompile(wanted) : undefined;
+  return pattern !== undefined && !pattern.test('') && pattern.test(text);
 }
 
 /** Only the source can show a link. A match in the target shows that it exists, not that it is used. */
@@ -116,7 +123,7 @@ async function verifyLink(
       : unknown('Its source is not a file of the project.');
   }
   const text = (await textOf(files, source)) ?? '';
-  const code = isCode(source) ? text.replace(COMMENT_LINE, '') : text;
+  const code = withoutComments(source, text);
   if (link.pattern === undefined) return verifyImport(code, await fileNamedBy(link.to, files));
   const pattern = tryCompile(link.pattern);
   if (!pattern) return unknown('Its pattern is not valid RE2 syntax.');
