@@ -208,6 +208,41 @@ describeWithSandbox('carrying out a plan', () => {
     expect(project.git('show', `${tip}:test/fixtures/last.txt`)).toMatch(/^(tax|shipping)$/);
   });
 
+  it.each([
+    ['first', [2, 3]],
+    ['last', [3, 2]],
+  ])('stops a parallel task that undoes an earlier one, and lands %s', async (_, order) => {
+    const guard = [
+      'export function assertPriced(item) {',
+      "  if (!Number.isInteger(item.cents)) throw new TypeError('A price is whole cents.');",
+      "  if (item.cents < 0) throw new RangeError('A price cannot be negative.');",
+      '}\n',
+    ].join('\n');
+    const edit = { creates: [], edits: ['src/price.js'], testFirst: false, validation: 'true' };
+    const tasks = {
+      2: taskDraft(2, 'tidy', { ...edit, dependsOn: [1] }),
+      3: taskDraft(3, 'tax', { dependsOn: [1] }),
+    };
+    const stale = { 'src/price.js': `// Whole units.\n${SHOP['src/price.js']}` };
+    const { project, run } = await setUp(
+      planDraft([taskDraft(1, 'guard', edit), ...order.map((number) => tasks[number])]),
+      {
+        implementer: (request) =>
+          writes(request, subjectOf(request) === 'tidy' ? stale : SOLUTIONS.tax),
+      },
+      { plan: { parallelTasks: 1 } },
+    );
+    const guarded = { 'src/price.js': SHOP['src/price.js'] + guard };
+    const start = project.commit('Add guard (T7.1)', guarded, { date: new Date() });
+    const { tip, stops } = await run({ tip: start });
+
+    expect(stops).toMatchObject([
+      { task: 'T7.2', reason: 'departure', message: expect.stringContaining('would undo') },
+    ]);
+    expect(project.git('show', `${tip}:src/price.js`)).toContain('assertPriced');
+    expect(project.git('show', `${tip}:src/tax.js`)).toContain('amount / 5');
+  });
+
   it("waits at a checkpoint, goes on with other tasks, and passes the maintainer's decision on", async () => {
     const choose = taskDraft(1, 'rate', {
       name: 'Choose the rate',

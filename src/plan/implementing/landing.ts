@@ -18,6 +18,13 @@ export interface Finished {
   recheck(commit: string): Promise<Fault[]>;
 }
 
+interface Wave {
+  /** The commit that its tasks start from. */
+  start: string;
+  /** Whether it has more than one task. */
+  isParallel: boolean;
+}
+
 const MAX_MESSAGE_CHARACTERS = 3000;
 
 /** Puts the tasks of one wave on the branch, one at a time, as they finish. */
@@ -25,13 +32,15 @@ export class Landing {
   readonly advance: Advance;
   readonly #crew: Crew;
   readonly #start: string;
+  readonly #isParallel: boolean;
   readonly #save: (advance: Advance) => Promise<void>;
   readonly #inTurn = pLimit(1);
 
-  constructor(crew: Crew, start: string, save: (advance: Advance) => Promise<void>) {
+  constructor(crew: Crew, { start, isParallel }: Wave, save: (advance: Advance) => Promise<void>) {
     this.advance = { tip: start, stops: [] };
     this.#crew = crew;
     this.#start = start;
+    this.#isParallel = isParallel;
     this.#save = save;
   }
 
@@ -58,7 +67,8 @@ export class Landing {
       const isMerge = tree !== work.tree && tree !== (await treeOf(repo, tip));
       if (conflicts.length > 0)
         return progress?.(`${work.task} conflicts with another task, and will be done again`);
-      const undone = isMerge && !work.allowed ? await this.#undoneBy(commit) : undefined;
+      // The first to finish is checked too, or the verdict would depend on a race.
+      const undone = this.#isParallel && !work.allowed ? await this.#undoneBy(commit) : undefined;
       if (undone) return this.#stop({ task: work.task, reason: 'departure', message: undone });
       if (isMerge && (await work.recheck(commit)).length > 0) {
         return progress?.(`${work.task} fails beside another task, and will be done again`);
