@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, describe, expect, it } from 'vitest';
 import { graft } from '../support/cli.ts';
@@ -11,9 +11,12 @@ import {
   SHOP_CONFIG,
   THREE_TASKS,
   taskDraft,
+  testOf,
+  writes,
 } from '../support/plan-replies.ts';
 import { TestRepo } from '../support/repo.ts';
 import { describeWithSandbox } from '../support/sandbox.ts';
+import { createWorld } from '../support/world.ts';
 import { folderWith, GSD_PROJECT, planText, task } from './samples.ts';
 
 const PHASE = '.planning/phases/01-charge-tax';
@@ -91,13 +94,33 @@ it('makes a plan from a checklist with no model, and needs one to carry it out',
   });
 });
 
+it('reads a pasted checklist, and refuses one in a legacy code page', async () => {
+  const list = '# Café \n\n- [ ] Add the tax function\n  - validation: `node test/tax.test.js`\n';
+  const project = new TestRepo({ 'pasted.md': list.replaceAll(' ', '\u00A0') });
+  writeFileSync(join(project.dir, 'legacy.md'), list, 'latin1');
+  const plan = (file: string) =>
+    graft(['plan', 'new', '--file', file, '--dry-run', '--json'], { cwd: project.dir });
+  expect((await plan('pasted.md')).json().plan).toMatchObject({
+    title: 'Café',
+    tasks: [{ name: 'Add the tax function', validation: 'node test/tax.test.js' }],
+  });
+  expect((await plan('legacy.md')).json().error).toMatchObject({
+    code: 'bad-encoding',
+    message: expect.stringContaining('legacy.md: Line 1'),
+  });
+});
+
 describeWithSandbox('with a model', () => {
   let model: Awaited<ReturnType<typeof startModel>>;
   afterEach(() => model.close());
 
-  async function setUp(draft: object, scripts = {}) {
+  async function setUp(draft: object, scripts = {}, files = {}) {
     model = await startModel({ ...planScripts(draft), ...scripts });
-    const project = new TestRepo({ ...SHOP, '.github/graft.yml': JSON.stringify(SHOP_CONFIG) });
+    const project = new TestRepo({
+      ...SHOP,
+      '.github/graft.yml': JSON.stringify(SHOP_CONFIG),
+      ...files,
+    });
     const run = async (...args: string[]) => {
       const { status, json } = await graft([...args, '--json'], {
         cwd: project.dir,
@@ -105,7 +128,8 @@ describeWithSandbox('with a model', () => {
       });
       return { exit: status, ...json() };
     };
-    return { project, run };
+    const read = (path: string) => readFileSync(join(project.dir, path), 'utf8');
+    return { project, run, read };
   }
 
   it('asks, plans, carries the plan out beside the checkout, and closes its gaps', async () => {
@@ -153,6 +177,83 @@ describeWithSandbox('with a model', () => {
     expect(project.git('show', `${branch}:${PHASE}/01-VERIFICATION.md`)).toContain(
       'status: passed',
     );
+  });
+
+  it("plans a phase of the roadmap, with that phase's requirements", async () => {
+    const draft = planDraft([taskDraft(1, 'password', { requirements: ['AUTH-01'] })], {
+      requirements: [{ id: 'AUTH-01', text: 'A password is long enough' }],
+    });
+    const { run, read } = await setUp(draft, {}, GSD_PROJECT);
+    expect(await run('plan', 'new', '--phase', '02')).toMatchObject({
+      exit: 0,
+      path: '.planning/phases/02-login/02-02-PLAN.md',
+      findings: [],
+      revisions: 0,
+    });
+    expect(model.requestsOf('planner')[0].text).toContain('Passwords have eight characters');
+    expect(read('.planning/REQUIREMENTS.md')).toBe(GSD_PROJECT['.planning/REQUIREMENTS.md']);
+    expect(read('.planning/ROADMAP.md')).toContain('- [ ] 02-02-PLAN.md');
+    expect((await run('plan', 'new', '--phase', '9')).error.code).toBe('no-phase');
+  });
+
+  it('revises a plan in place, keeping its finished task and what a person added', async () => {
+    const { project, run, read } = await setUp(THREE_TASKS);
+    await run('plan', 'new', 'Charge tax');
+    project.write({ [PLAN]: `${read(PLAN)}\n<notes>Ask finance.</notes>\n` });
+    project.commit('Plan the tax');
+    project.git('switch', '-qc', 'graft/phase-01-charge-tax');
+    project.write({ 'src/tax.js': 'export {};\n' });
+    project.commit('Add tax (T01-01.1)');
+    project.git('switch', '-q', 'main');
+
+    model.script({ planner: () => report(planDraft([taskDraft(4, 'discount')])) });
+    const revised = await run('plan', 'new', '--revise', PLAN, 'Only a discount is left.');
+    expect(revised).toMatchObject({ exit: 0, path: PLAN });
+    expect(model.requestsOf('planner').at(-1).text).toContain('Only a discount is left.');
+    expect((await run('plan', 'check', PLAN)).plans[0].tasks).toMatchObject([
+      { id: 'T01-01.1', name: 'Add tax' },
+      { id: 'T01-01.4', name: 'Add discount' },
+    ]);
+    expect(read(PLAN)).toContain('<notes>Ask finance.</notes>');
+    expect(read('.planning/ROADMAP.md').match(/01-01-PLAN/g)).toHaveLength(1);
+  });
+
+  it('plans an issue, and names it in the plan', async () => {
+    const { project, run, read } = await setUp(THREE_TASKS);
+    const world = await createWorld({ files: SHOP, model });
+    world.openIssue({ title: 'Charge tax', body: 'The rate is a fifth.' });
+    project.git('remote', 'add', 'origin', world.hosted.cloneUrl);
+    expect((await run('plan', 'new', '--issue', '1')).error.code).toBe('no-github');
+
+    const options = { cwd: project.dir, env: world.cliEnv() };
+    expect((await graft(['plan', 'new', '--issue', '1'], options)).status).toBe(0);
+    expect(model.requestsOf('planner')[0].text).toContain('The rate is a fifth.');
+    expect(read(PLAN)).toMatch(/source_issue: "?github:#1/);
+  });
+
+  it.each([
+    [
+      ['tests', 'price'],
+      'Do not repeat what these cover: test/price.test.js',
+      { creates: ['test/free.test.js'], validation: 'node test/free.test.js' },
+      ['test/free.test.js', testOf('price', 'price({ cents: 0 })', '0')],
+    ],
+    [
+      ['docs', 'docs/'],
+      'The documents are: docs/price.md.',
+      { creates: [], edits: ['docs/price.md'], validation: 'grep -q cents docs/price.md' },
+      ['docs/price.md', 'An item has cents.\n'],
+    ],
+  ])('carries out the recipe %j', async (recipe, grounds, task, [path, text]) => {
+    const { project, run } = await setUp(
+      planDraft([taskDraft(1, 'cover', { ...task, testFirst: false })], { artifacts: [] }),
+      { implementer: (request) => writes(request, { [path]: text }) },
+      { 'README.md': '# Shop\n', 'docs/price.md': 'An item has pence.\n' },
+    );
+    const { exit, branch } = await run('quick', '--recipe', ...recipe);
+    expect(exit).toBe(0);
+    expect(model.requestsOf('planner')[0].text).toContain(grounds);
+    expect(project.git('show', `${branch}:${path}`)).toBe(text.trim());
   });
 
   it('does quick work, lists it and resumes it', async () => {

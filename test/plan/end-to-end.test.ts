@@ -81,7 +81,7 @@ describeWithSandbox('from a label to a pull request', () => {
     const [pull] = world.pulls();
     expect(pull).toMatchObject({ title: 'Charge tax', head: { ref: BRANCH } });
     expect(pull.body).toMatch(
-      /^Closes #1\.[\s\S]*tokens in, .* in \d+ model calls[\s\S]*\*\*SHOP-01\*\*.*T1\.1.*T1\.2.*T1\.3[\s\S]*Every must-have was verified/,
+      /^Closes #1\.[\s\S]*Cost: .* in \d+ model calls[\s\S]*\*\*SHOP-01\*\*.*T1\.1.*T1\.2.*T1\.3[\s\S]*Every must-have was verified/,
     );
 
     world.mergePull(pull, { method: 'squash' });

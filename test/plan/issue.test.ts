@@ -159,6 +159,29 @@ describe('planning an issue', () => {
     expect(planComment().body).toContain('resumes it');
   });
 
+  it('plans the next phase once the first is merged', async () => {
+    const laterPhases = [{ name: 'Receipts', goal: 'A receipt shows the tax.' }];
+    const { world, planComment, say, ticked } = await open({
+      planner: [
+        report(planDraft([taskDraft(1, 'tax')], { laterPhases })),
+        report(planDraft([taskDraft(1, 'receipt')], { title: 'Receipts' })),
+      ],
+    });
+    await say('/graft plan');
+    const files = { 'src/tax.js': 'export {};\n' };
+    world.mergePull(world.openPull({ branch: 'graft/plan-1', files, body: 'Does T1.1.' }));
+    await world.deliver();
+    expect(ticked()).toEqual(['T1.1']);
+    expect(planComment().body).toContain('`/graft plan`');
+
+    await say('/graft plan');
+    expect(model.requestsOf('planner')[1].text).toMatch(
+      /Merged already: Charge tax[\s\S]*- Receipts: A receipt shows the tax/,
+    );
+    expect(planComment().body).toContain('- [ ] **T1p2.1** Add receipt');
+    expect(ticked()).toEqual([]);
+  });
+
   it('stops a planner that is at work', async () => {
     const planning = gate(report(THREE_TASKS));
     const { world, issue, planComment } = await open({ planner: [planning.step] });

@@ -11,6 +11,7 @@ import { resolveCommit } from '../../git/revisions.ts';
 import { checkPlan } from '../../plan/checking/check-plan.ts';
 import { computeWaves } from '../../plan/checking/waves.ts';
 import { applyEdits, Draft, filesIn, type ProjectFiles } from '../../plan/files/project-files.ts';
+import { encodingProblems } from '../../plan/files/read-plan.ts';
 import { recordPlan } from '../../plan/files/record.ts';
 import { noModel } from '../../plan/implementing/types.ts';
 import type { Plan } from '../../plan/plan.ts';
@@ -143,21 +144,26 @@ export async function readRequest(
   { issue, file }: RequestOptions,
   words: readonly string[],
 ): Promise<string> {
-  const read = async (path: string): Promise<string> =>
-    decodeText(
-      await readFile(resolve(cli.folder, path)).catch((error: NodeJS.ErrnoException) => {
-        throw new GraftError(
-          'no-file',
-          `${path} cannot be read (${error.code}).`,
-          'Check the path given to --file.',
-        );
-      }),
-    );
   return sections(
     words.join(' '),
     issue !== undefined && (await readIssue(cli, issue)),
-    file !== undefined && (await read(file)),
+    file !== undefined && (await readRequestFile(cli, file)),
   ).trim();
+}
+
+async function readRequestFile(cli: Cli, path: string): Promise<string> {
+  const bytes = await readFile(resolve(cli.folder, path)).catch((error: NodeJS.ErrnoException) => {
+    throw new GraftError(
+      'no-file',
+      `${path} cannot be read (${error.code}).`,
+      'Check the path given to --file.',
+    );
+  });
+  const text = decodeText(bytes);
+  const [garbled] = encodingProblems(text);
+  if (garbled) throw new GraftError('bad-encoding', `${path}: ${garbled.message}`, garbled.fix);
+  if (text.trim()) return text;
+  throw new GraftError('usage', `${path} is empty.`, 'Describe the work in it.');
 }
 
 async function readIssue(cli: Cli, number: number): Promise<string> {
@@ -178,7 +184,10 @@ async function planFromChecklist(
 ): Promise<Planning> {
   if (previous || gaps) throw noModel('Revising a plan');
   const title = truncate(
-    /^[#\s]*(.*)/.exec(description)?.[1]?.replace(/^[-*] \[.\] /, '') ?? '',
+    /^[#\s]*(.*)/
+      .exec(description)?.[1]
+      ?.replace(/^[-*] \[.\] /, '')
+      .trim() ?? '',
     120,
   );
   const { plan: whole, ticked } = readChecklist(key, title, description);

@@ -75,7 +75,7 @@ export function readPlan(path: string, text: string): PlanFile {
 }
 
 /** A legacy code page cannot be told from the bytes, so it is reported and not guessed. */
-function encodingProblems(text: string): Problem[] {
+export function encodingProblems(text: string): Problem[] {
   const at = text.indexOf('\uFFFD');
   if (at === -1) return [];
   const line = lineAt(text, at);

@@ -63,7 +63,10 @@ function taskFromElement({ tag, attributes, children, line }: Element, id: strin
   const verify = children.get('verify') ?? children.get('verification') ?? '';
   const task = taskWith({
     id,
-    name: name || truncate(oneLine(action), 80) || `Task at line ${line}`,
+    name:
+      name ||
+      truncate(oneLine(child('what-built') || child('decision') || action), 80) ||
+      `Task at line ${line}`,
     type,
     files: pathsIn(child('files')),
     readFirst: pathsIn(child('read_first')).filter(looksLikePath),

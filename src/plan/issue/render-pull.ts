@@ -46,7 +46,7 @@ export function renderPull(delivery: Delivery): string {
     sections(
       whole ? `Closes #${issue}.` : `Part of #${issue}.`,
       paragraphs(plan.goal),
-      describeUsage(delivery.usage),
+      `Cost: ${describeUsage(delivery.usage)}`,
       delivery.notice,
       '## Requirements',
       renderRequirements(delivery),

@@ -21,9 +21,11 @@ const FIELD = /^\s*(?:[-*+] +)?\**(files?|validation|verify|after|depends on)\**
 export function readChecklist(
   key: string,
   title: string,
-  markdown: string,
+  written: string,
   previous?: Plan,
 ): Checklist {
+  // Text that was pasted from a page or a chat has no-break spaces.
+  const markdown = written.replaceAll('\u00A0', ' ');
   const tree = fromMarkdown(markdown, {
     extensions: [gfm()],
     mdastExtensions: [gfmFromMarkdown()],

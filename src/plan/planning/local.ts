@@ -62,6 +62,7 @@ export async function newPlanTarget(
     request: {
       key,
       description: sections(brief?.join('\n'), description),
+      requirements: requirements.map(({ id }) => id),
       decisions: context ? readContext(context) : undefined,
     },
     revision: base,
@@ -122,6 +123,7 @@ export async function gapsTarget(
     request: {
       key,
       description: sections(goal, ...requirements.map(({ id, text }) => `${id}: ${text}`)),
+      requirements: requirements.map(({ id }) => id),
       decisions,
       feedback,
       gaps: { found: gaps, mustHaves: file.plan.mustHaves },

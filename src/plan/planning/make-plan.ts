@@ -44,6 +44,8 @@ export interface PlanRequest {
   /** From an earlier round. */
   research?: string;
   decisions?: Decisions;
+  /** The ids of the project's requirements that this plan is to serve. */
+  requirements?: readonly string[];
   discussion?: readonly Exchange[];
   previous?: { plan: Plan; done: readonly string[] };
   feedback?: string;
@@ -143,12 +145,13 @@ async function draftAndCheck(
   ask: Ask,
   { config, progress, planning }: Planner,
   files: ProjectFiles,
-  { key, steps, previous, gaps }: PlanRequest,
+  { key, steps, previous, gaps, requirements = [] }: PlanRequest,
   decisions: Decisions,
 ): Promise<{ plan: Plan; findings: Finding[]; revisions: number; reviewed: boolean }> {
   const done = previous?.done ?? [];
+  const own = [...requirements, ...(previous?.plan.requirements.map(({ id }) => id) ?? [])];
   const taken = readRequirements((await textOf(planning ?? files, REQUIREMENTS)) ?? '').filter(
-    ({ id }) => !previous?.plan.requirements.some((own) => own.id === id),
+    ({ id }) => !own.includes(id),
   );
   const decided = describeDecisions(decisions);
   let plan = previous?.plan;
@@ -161,6 +164,7 @@ async function draftAndCheck(
       planner,
       decided,
       `Limits: ${steps.maxTasks} unfinished tasks, and ${steps.maxFilesPerTask} files a task.`,
+      part('Requirement ids to use for this work', requirements.join(', ')),
       part('Requirement ids that are taken', truncate(taken.map(({ id }) => id).join(', '), 2000)),
       part('The plan to revise', plan && describePlan(plan, done)),
       part(
