@@ -131,12 +131,20 @@ export function followsOthers(path: string): boolean {
   return isTest(path) || isGeneratedPath(path) || isVendored(path);
 }
 
+/** What stands before a version tells whose it is. */
 function lowersVersion({ pieces }: Reversal): boolean {
-  const versionIn = (lines: Line[]): string | undefined =>
-    lines.map(({ text }) => /\d+(\.\d+)+(-[\w.]+)?/.exec(text)?.[0]).find(Boolean);
+  const versionsIn = (lines: Line[]): Array<[owner: string, version: string]> =>
+    lines.flatMap(({ key }) => {
+      const [, owner = '', version] =
+        /^(.*?)(\d+(?:\.\d+)+(?:-[\w.]+)?)/.exec(key.slice(0, 200)) ?? [];
+      return version ? [[owner, version]] : [];
+    });
   return pieces.some(({ lost, revived }) => {
-    const [now, next] = [versionIn(lost), versionIn(revived)];
-    return now && next && next.localeCompare(now, 'en', { numeric: true }) < 0;
+    const now = new Map(versionsIn(lost));
+    return versionsIn(revived).some(
+      ([owner, version]) =>
+        version.localeCompare(now.get(owner) ?? version, 'en', { numeric: true }) < 0,
+    );
   });
 }
 
