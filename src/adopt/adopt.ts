@@ -55,7 +55,11 @@ async function adoptOne(
   const { repo, base, config, workshop } = request;
   const { name, pull, head, tier, tierReasons } = contribution;
   const onto = earlier.at(-1)?.commit ?? base;
-  const picked = await pick(repo, onto, { ...contribution, withheld: markedFiles(contribution) });
+  const picked = await pick(repo, onto, {
+    ...contribution,
+    withheld: markedFiles(contribution),
+    keepsEmpty: tier === 'direct',
+  });
   const mending = { repo, onto, contribution, picked, settings: config.regress };
   const { tree, ...reworked } = await rework(mending, workshop);
 

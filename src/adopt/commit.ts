@@ -37,7 +37,8 @@ export async function creditFor(
   lead: Identity,
 ): Promise<Credit> {
   const writers = writersOf(picked.credited);
-  const authors = writers.slice(0, picked.credited.length);
+  // Resolving someone's conflicts earns credit, but does not make the contribution one's own.
+  const authors = writers.filter((_, index) => picked.credited[index]?.parents.length === 1);
   const everyone = await distinctPeople(
     repo,
     base,

@@ -50,7 +50,7 @@ function lessonsOf({ restored, method, onlyInMerges, lessons }: Part): string[] 
     method === 'net' &&
       'Rebase onto the base branch before asking for a review, so that each commit applies by itself.',
     onlyInMerges.length > 0 &&
-      'Keep merge commits to resolving conflicts, and make any other change in a commit of its own.',
+      "When you merge the base branch in, keep both sides. Taking one side's copy of a file loses the other's work.",
     ...lessons,
   ].filter((lesson) => lesson !== false);
 }

@@ -1,3 +1,4 @@
+import { unique } from '../core/collections.ts';
 import { GraftError } from '../core/errors.ts';
 import { globMatcher } from '../core/globs.ts';
 import { shortSha } from '../core/text.ts';
@@ -8,6 +9,7 @@ import type { Repository } from '../git/repository.ts';
 import { mergeBase, treeOf } from '../git/revisions.ts';
 import { editTree, type TreeEdit } from '../git/write.ts';
 import { type Applied, applyChange, type Conflict, scratchCommit } from './apply.ts';
+import { type EditedMerge, findEditedMerges } from './merges.ts';
 
 export interface Selection {
   head: string;
@@ -19,6 +21,8 @@ export interface Selection {
   commits: readonly string[];
   /** Files that must stay as the base has them. */
   withheld?: readonly string[];
+  /** Whether a commit that never changed a file is taken too: it may be there to credit someone. */
+  keepsEmpty?: boolean;
 }
 
 export interface Skipped {
@@ -38,7 +42,7 @@ export interface Picked extends Applied {
   skipped: Skipped[];
   /** Paths that the selection keeps out. */
   leftOut: string[];
-  /** Paths that only the branch's merge commits change. */
+  /** Paths that only the branch's merge commits change, by keeping one side's copy. */
   onlyInMerges: string[];
   /** Whether merging the head would give the same tree. */
   equalsMerge: boolean;
@@ -50,7 +54,10 @@ interface Picking {
   onto: string;
   wanted: ((path: string) => boolean) | undefined;
   leftOut: Set<string>;
+  keepsEmpty: boolean;
 }
+
+type Picks = Applied & Pick<Picked, 'taken' | 'steps'>;
 
 /** The contributor's own work on top of `onto`, as a tree. Needs no checkout and moves no ref. */
 export async function pick(repo: Repository, onto: string, selection: Selection): Promise<Picked> {
@@ -64,23 +71,29 @@ export async function pick(repo: Repository, onto: string, selection: Selection)
     isNarrowed || withheld.length > 0
       ? (path: string) => matches(path) && !withheld.includes(path)
       : undefined;
-  const picking: Picking = { repo, onto, wanted, leftOut: new Set() };
+  const keepsEmpty = !isNarrowed && selection.keepsEmpty === true;
+  const picking: Picking = { repo, onto, wanted, leftOut: new Set(), keepsEmpty };
 
   const whole = selection.commits.length === 0;
   const each = await pickEach(picking, chosen);
   const start = await startOfOwnWork(repo, fork, branch);
   const net = whole ? await applySelected(picking, onto, start, head) : undefined;
   const useNet = net !== undefined && each.conflicts.length > 0;
-  const { tree, conflicts } = useNet ? net : each;
-  const taken = useNet && !isNarrowed ? chosen : each.taken;
+  const edited = net
+    ? await findEditedMerges(repo, await ownMerges(repo, branch, selection), wanted)
+    : [];
+  const picks = net && !useNet ? await addEdits(repo, each, edited, net) : each;
+  const { tree, conflicts } = useNet ? net : picks;
+  const merges = edited.map(({ commit }) => commit);
+  const taken = useNet ? [...(isNarrowed ? each.taken : chosen), ...merges] : picks.taken;
   const differing = net && branch.merges.length > 0 ? await listChanges(repo, tree, net.tree) : [];
   return {
     tree,
     conflicts,
     method: useNet ? 'net' : 'commits',
     taken,
-    credited: isNarrowed ? taken : chosen,
-    steps: useNet ? [] : each.steps,
+    credited: isNarrowed ? taken : unique([...chosen, ...taken]),
+    steps: useNet ? [] : picks.steps,
     skipped: listSkipped(branch, chosen, taken),
     leftOut: [...picking.leftOut].filter((path) => !matches(path)).sort(),
     onlyInMerges: differing.map(({ path }) => path),
@@ -102,10 +115,7 @@ function choose({ own, stacked }: BranchCommits, shas: readonly string[]): Commi
   return available.filter((commit) => shas.includes(commit.sha));
 }
 
-async function pickEach(
-  picking: Picking,
-  commits: readonly Commit[],
-): Promise<Applied & Pick<Picked, 'taken' | 'steps'>> {
+async function pickEach(picking: Picking, commits: readonly Commit[]): Promise<Picks> {
   const steps: Picked['steps'] = [];
   const taken: Commit[] = [];
   const conflicts = new Map<string, Conflict>();
@@ -113,11 +123,51 @@ async function pickEach(
   for (const commit of commits) {
     const applied = await applySelected(picking, tree, commit.parents[0], commit.sha);
     for (const conflict of applied.conflicts) conflicts.set(conflict.path, conflict);
-    if (applied.tree !== tree) steps.push({ commit, tree: applied.tree });
-    if (applied.tree !== tree || applied.conflicts.length > 0) taken.push(commit);
+    const isStep =
+      applied.tree !== tree || (picking.keepsEmpty && (await isEmpty(picking.repo, commit)));
+    if (isStep) steps.push({ commit, tree: applied.tree });
+    if (isStep || applied.conflicts.length > 0) taken.push(commit);
     tree = applied.tree;
   }
   return { tree, conflicts: [...conflicts.values()], taken, steps };
+}
+
+async function isEmpty(repo: Repository, { sha, parents: [parent] }: Commit): Promise<boolean> {
+  return parent !== undefined && (await listChanges(repo, parent, sha)).length === 0;
+}
+
+/** The branch's merges, without those of the work that it is stacked on. */
+async function ownMerges(
+  repo: Repository,
+  { merges }: BranchCommits,
+  { head, stackedOn }: Selection,
+): Promise<Commit[]> {
+  if (merges.length === 0 || stackedOn.length === 0) return merges;
+  const own = await repo.text(['rev-list', '--merges', head, '--not', ...stackedOn, '--']);
+  return merges.filter(({ sha }) => own.includes(sha));
+}
+
+/** Adds a step for each merge that holds work, with those files as the net change leaves them. */
+async function addEdits(
+  repo: Repository,
+  picks: Picks,
+  merges: readonly EditedMerge[],
+  net: Applied,
+): Promise<Picks> {
+  const steps = [...picks.steps];
+  const taken = [...picks.taken];
+  let { tree } = picks;
+  for (const { commit, paths } of merges) {
+    const missing = (await listChanges(repo, net.tree, tree)).filter(({ path }) =>
+      paths.includes(path),
+    );
+    if (missing.length === 0) continue;
+    tree = await editTree(repo, tree, missing.map(undo));
+    steps.push({ commit, tree });
+    taken.push(commit);
+  }
+  const edited = new Set(merges.flatMap(({ paths }) => paths));
+  return { tree, steps, taken, conflicts: net.conflicts.filter(({ path }) => edited.has(path)) };
 }
 
 /** Applies the part of a change that is in the selected paths. A root commit has no `from`. */
@@ -166,7 +216,10 @@ function listSkipped(
   const unchosen = (commit: Commit): boolean => !chosen.includes(commit);
   const empty = chosen.filter((commit) => !taken.includes(commit));
   return [
-    ...as('merge', merges),
+    ...as(
+      'merge',
+      merges.filter((commit) => !taken.includes(commit)),
+    ),
     ...as('landed', landed),
     ...as('stacked', stacked.filter(unchosen)),
     ...as('not-chosen', own.filter(unchosen)),

@@ -7,10 +7,12 @@ import {
   adoptFeature,
   byContributor,
   CHECKOUT,
+  CONTRIBUTOR,
   changedFiles,
   creditOf,
   fileAt,
   lines,
+  MAINTAINER,
   PARTNER,
   staleContribution,
 } from './support.ts';
@@ -50,6 +52,44 @@ describe('whose commits are taken', () => {
 
     expect(changedFiles(repo, part.commit)).toEqual(['one']);
     expect(part.onlyInMerges).toEqual(['a']);
+  });
+
+  it('takes and credits what was written inside a merge, but not what it threw away', async () => {
+    const repo = diverged({ a: lines() }, { one: '1\n' }, { a: lines({ 3: 'fixed' }) });
+    repo.switch('feature');
+    repo.git('merge', '--no-commit', '--strategy=ours', 'main');
+    repo.commit('Merge main', { one: 'adapted\n', zwölf: '12\n' }, { author: PARTNER });
+
+    const part = await adoptFeature(repo, { tier: 'direct' });
+
+    expect(changedFiles(repo, part.commit)).toEqual(['one', 'zwölf']);
+    expect(fileAt(repo, part.commit, 'one')).toBe('adapted\n');
+    expect(part).toMatchObject({ onlyInMerges: ['a'], skipped: [], remaining: [] });
+    expect(repo.git('log', '--format=%an', `main..${part.commit}`)).toBe('Partner\nContributor');
+  });
+
+  it('credits whoever resolved a conflict inside a merge', async () => {
+    const repo = diverged({ a: 'old\n' }, { a: 'theirs\n' }, { a: 'ours\n' });
+    repo.switch('feature');
+    expect(() => repo.git('merge', 'main')).toThrow();
+    repo.commit('Merge main', { a: 'ours\ntheirs\n' }, { author: PARTNER });
+
+    const { commit } = await adoptFeature(repo);
+
+    expect(creditOf(repo, commit)).toEqual({
+      author: CONTRIBUTOR,
+      trailers: [`Co-authored-by: ${PARTNER}`, `Co-authored-by: ${MAINTAINER}`],
+    });
+  });
+
+  it('keeps an empty commit that gives credit at direct intensity', async () => {
+    const repo = diverged({ a: lines() }, { one: '1\n' }, { base: 'b\n' });
+    repo.switch('feature');
+    repo.git('commit', '--allow-empty', '-m', `Give credit\n\nCo-authored-by: ${PARTNER}`);
+
+    const { commit } = await adoptFeature(repo, { tier: 'direct' });
+
+    expect(creditOf(repo, commit).trailers).toEqual([`Co-authored-by: ${PARTNER}`]);
   });
 
   it('leaves out a commit that landed under another SHA', async () => {
