@@ -17,8 +17,13 @@ export function adviceFrom(
   const blocking = findings.filter((finding) => blocks(finding) && finding.source !== 'regress');
   return {
     tier: chosen ?? tier,
-    tierReasons: chosen ? ['The maintainer chose it.'] : reasons,
+    tierReasons: chosen ? ['The maintainer chose it.'] : reasons.map(asSentence),
     mustFix: contributionSchema.shape.mustFix.parse(blocking),
     guideLines,
   };
+}
+
+/** The review words its reasons as clauses. */
+function asSentence(clause: string): string {
+  return `${clause.charAt(0).toUpperCase()}${clause.slice(1)}.`;
 }
