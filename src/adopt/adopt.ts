@@ -58,7 +58,7 @@ async function adoptOne(
   const picked = await pick(repo, onto, {
     ...contribution,
     withheld: markedFiles(contribution),
-    keepsEmpty: tier === 'direct',
+    verbatim: tier === 'direct',
   });
   const mending = { repo, onto, contribution, picked, settings: config.regress };
   const { tree, ...reworked } = await rework(mending, workshop);

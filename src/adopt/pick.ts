@@ -9,6 +9,7 @@ import type { Repository } from '../git/repository.ts';
 import { mergeBase, treeOf } from '../git/revisions.ts';
 import { editTree, type TreeEdit } from '../git/write.ts';
 import { type Applied, applyChange, type Conflict, scratchCommit } from './apply.ts';
+import { findPassingMarkers, markedIn } from './conflict-markers.ts';
 import { type EditedMerge, findEditedMerges } from './merges.ts';
 
 export interface Selection {
@@ -21,8 +22,8 @@ export interface Selection {
   commits: readonly string[];
   /** Files that must stay as the base has them. */
   withheld?: readonly string[];
-  /** Whether a commit that never changed a file is taken too: it may be there to credit someone. */
-  keepsEmpty?: boolean;
+  /** Whether the commits will land one by one, the empty ones too: those may credit someone. */
+  verbatim?: boolean;
 }
 
 export interface Skipped {
@@ -71,11 +72,11 @@ export async function pick(repo: Repository, onto: string, selection: Selection)
     isNarrowed || withheld.length > 0
       ? (path: string) => matches(path) && !withheld.includes(path)
       : undefined;
-  const keepsEmpty = !isNarrowed && selection.keepsEmpty === true;
+  const keepsEmpty = !isNarrowed && selection.verbatim === true;
   const picking: Picking = { repo, onto, wanted, leftOut: new Set(), keepsEmpty };
 
   const whole = selection.commits.length === 0;
-  const each = await pickEach(picking, chosen);
+  const each = await pickUnmarked(picking, chosen, selection);
   const start = await startOfOwnWork(repo, fork, branch);
   const net = whole ? await applySelected(picking, onto, start, head) : undefined;
   const useNet = net !== undefined && each.conflicts.length > 0;
@@ -113,6 +114,30 @@ function choose({ own, stacked }: BranchCommits, shas: readonly string[]): Commi
     );
   }
   return available.filter((commit) => shas.includes(commit.sha));
+}
+
+/** Picks the commits, without any file whose conflict markers would reach a commit of the result. */
+async function pickUnmarked(
+  picking: Picking,
+  commits: readonly Commit[],
+  { head, verbatim }: Selection,
+): Promise<Picks> {
+  const { repo, onto, wanted } = picking;
+  const picks = await pickEach(picking, commits);
+  const passing = await findPassingMarkers(repo, commits, head);
+  const onBase = await markedIn(repo, onto, passing);
+  const suspects = passing.filter((path) => !onBase.includes(path));
+  const marked = new Set<string>();
+  for (const { tree } of verbatim ? picks.steps : [picks]) {
+    for (const path of await markedIn(repo, tree, suspects)) marked.add(path);
+  }
+  if (marked.size === 0) return picks;
+  const unmarked = (path: string): boolean => !marked.has(path) && (wanted?.(path) ?? true);
+  const rest = await pickEach({ ...picking, wanted: unmarked }, commits);
+  const reason =
+    'A chosen commit has conflict markers in this file, so it stays as the base has it.';
+  const conflicts = [...rest.conflicts, ...[...marked].map((path) => ({ path, reason }))];
+  return { ...rest, taken: picks.taken, conflicts };
 }
 
 async function pickEach(picking: Picking, commits: readonly Commit[]): Promise<Picks> {

@@ -92,6 +92,23 @@ describe('whose commits are taken', () => {
     expect(creditOf(repo, commit).trailers).toEqual([`Co-authored-by: ${PARTNER}`]);
   });
 
+  it('lands no conflict marker that a later commit removed', async () => {
+    const marked = `${'<'.repeat(7)} HEAD\nx\n${'='.repeat(7)}\ny\n${'>'.repeat(7)} other\n`;
+    const repo = diverged({ 'ä.js': 'x\n' }, { 'ä.js': marked, one: '1\n' }, { base: 'b\n' });
+    const first = repo.sha('feature');
+    repo.switch('feature');
+    repo.commit('Resolve', { 'ä.js': 'y\n' }, byContributor);
+
+    const whole = await adoptFeature(repo, { tier: 'direct' });
+    const narrowed = await adoptFeature(repo, { commits: [first] });
+
+    expect(repo.git('log', '--patch', `main..${whole.commit}`)).not.toContain('<'.repeat(7));
+    expect(fileAt(repo, whole.commit, 'ä.js')).toBe('y\n');
+    expect(whole.remaining).toEqual([]);
+    expect(changedFiles(repo, narrowed.commit)).toEqual(['one']);
+    expect(narrowed.remaining).toMatchObject([{ rule: 'conflict', path: 'ä.js' }]);
+  });
+
   it('leaves out a commit that landed under another SHA', async () => {
     const repo = diverged({ a: lines() }, { one: '1\n' }, { base: 'b\n' });
     repo.git('cherry-pick', 'feature');
