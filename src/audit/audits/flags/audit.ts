@@ -1,5 +1,5 @@
 import { groupBy } from '../../../core/collections.ts';
-import { isLockFile, isProse, isTest, isVendored } from '../../../core/file-kinds.ts';
+import { isLockFile, isTest, isVendored } from '../../../core/file-kinds.ts';
 import { locationOf } from '../../../core/finding.ts';
 import { globMatcher } from '../../../core/globs.ts';
 import { count, listSome, shortSha } from '../../../core/text.ts';
@@ -30,6 +30,7 @@ const FLAG_FILE =
   /(^|\/)(\.?((feature|release)[._-]?)?(flags|toggles)|[^/]*(flagd|feature[._-]?(flag|toggle)s?|\.flags))([._-][\w.-]+|\/[^/]+)?\.(jsonc?|ya?ml)$/i;
 /** Often something else, so that one is no finding when it is malformed. */
 const PERHAPS_A_FLAG_FILE = /(^|\/)(features(\.\w+)?|[\w.-]+[_-]flags)\.(jsonc?|ya?ml)$/i;
+const FLAGD_SCHEMA = /\$schema\W{1,20}https:\/\/flagd\.dev\/schema\//;
 const MOST_VERSIONS = 500;
 
 export const audit: Audit = async ({ snapshot, config, now }) => {
@@ -54,12 +55,13 @@ export const audit: Audit = async ({ snapshot, config, now }) => {
   }
   for (const [name, places] of byName) {
     const [first] = places as [Definition];
-    const used = references.get(name) ?? [];
+    const named = references.get(name) ?? [];
+    const used = named.map(({ path, line }) => ({ path, line }));
     // A flag that several files define is rolled out once the last of them has it on.
     const dates = places.flatMap(({ path }) => rollouts.get(path)?.get(name) ?? []);
     const [latest] = dates.sort((a, b) => Date.parse(b.date) - Date.parse(a.date));
     const days = latest && dates.length === places.length ? daysBetween(latest.date, now) : 0;
-    if (used.every(({ path }) => isProse(path))) findings.push(unusedFlag(first, used));
+    if (named.every(({ inWords }) => inWords)) findings.push(unusedFlag(first, used));
     else if (latest && days >= staleDays) findings.push(staleFlag(first, used, latest, days));
   }
   return { findings, unchecked };
@@ -72,8 +74,9 @@ async function readFlagFiles(
   const isConfigured = globMatcher(globs);
   const isInUse = (path: string): boolean =>
     isOwn(path) && !isTest(path) && !/^\.github\/workflows\/|schema/.test(path);
+  const declared = await filesWithFlagdSchema(snapshot, snapshot.paths.filter(isInUse));
   const isCertain = (path: string): boolean =>
-    isConfigured(path) || (FLAG_FILE.test(path) && isInUse(path));
+    isConfigured(path) || declared.has(path) || (FLAG_FILE.test(path) && isInUse(path));
   const paths = snapshot.paths.filter(
     (path) => isCertain(path) || (PERHAPS_A_FLAG_FILE.test(path) && isInUse(path)),
   );
@@ -93,6 +96,19 @@ async function readFlagFiles(
     definitions,
     paths: new Set([...paths.filter(isCertain), ...definitions.map(({ path }) => path)]),
   };
+}
+
+/** flagd takes a file of any name. */
+async function filesWithFlagdSchema(
+  snapshot: Snapshot,
+  paths: readonly string[],
+): Promise<Set<string>> {
+  const found = new Set<string>();
+  const structured = paths.filter((path) => /\.(jsonc?|ya?ml)$/i.test(path) && !isLockFile(path));
+  for await (const [path, text] of snapshot.texts(structured, { maxFileBytes: 2 ** 18 })) {
+    if (FLAGD_SCHEMA.test(text.slice(0, 500))) found.add(path);
+  }
+  return found;
 }
 
 /** For each flag, the commit since which every version of the file has had it fully on. */

@@ -9,9 +9,13 @@ export interface Flag {
 
 const CONTAINER = /^(feature[_-]?)?(flags|toggles|features)$/i;
 const SWITCH = /^(enabled?|active|on|state|status|value|default(_?value)?)$/i;
-const SHARE = /^(rollout([_-]?percent(age)?)?|percent(age)?)$/i;
+const SHARE = /^(rollout|((rollout|traffic)[_-]?)?(percent(age)?|pct)(_?of_?\w+)?)$/i;
+/** Teams name these as they like, and to call a restricted flag rolled out is the worse mistake. */
 const CONDITION =
-  /^(targeting|targets|rules|conditions|constraints|filters|segments|strategies|users|groups|overrides|(allow|deny|white|black)[_-]?list|(enabled|disabled)_?for)$/i;
+  /target|rule|condition|constraint|filter|segment|strateg|user|group|override|audience|cohort|tenant|account|customer|region|countr|platform|role|allow|deny|(white|black|block)[_-]?list|include|exclude|only|prerequisite|schedule|(en|dis)abled_?for|^(plan|tier|org|environment)s$/i;
+const ABOUT_ITS_UPKEEP = /owner|maintainer|created|updated|description/i;
+const PERMANENT = /kill|permanent|\bops\b|operational/i;
+const START = /^(starts?([_-]?(at|on|date|time))?|(active|enabled)[_-]?(from|after))$/i;
 const ENVIRONMENT = /^(prod(uction)?|stag(e|ing)|dev(elopment)?|test|qa|local|preview)$/i;
 
 /** The flags of a file: flagd's format, a table of names, or a list of objects that have one. */
@@ -31,10 +35,17 @@ export function flagsIn(data: unknown, keys: KeyPath = []): Flag[] {
   return entries.flatMap(([key, value]) => {
     const { key: ownKey, name: ownName, id } = recordOf(value);
     const name = typeof key === 'string' ? key : (ownKey ?? ownName ?? id);
+    if (typeof name !== 'string' || name.startsWith('$')) return [];
     const rolledOut = isRolledOut(value);
-    if (typeof name !== 'string' || name.startsWith('$') || rolledOut === undefined) return [];
-    return [{ name, keys: [...keys, key], rolledOut }];
+    if (rolledOut === undefined) return isGroup(name, value) ? flagsIn(value, [...keys, key]) : [];
+    return [{ name, keys: [...keys, key], rolledOut: rolledOut && !/kill.?switch/i.test(name) }];
   });
+}
+
+/** A heading with nothing but flags below it. */
+function isGroup(name: string, value: unknown): boolean {
+  if (!isRecord(value) || /^_|^(meta(data)?|settings|options|defaults)$/i.test(name)) return false;
+  return Object.values(value).every((member) => isRolledOut(member) !== undefined);
 }
 
 /** Undefined for a value that is not a flag. */
@@ -50,10 +61,19 @@ function isRolledOut(value: unknown): boolean | undefined {
     return SWITCH.test(key) || ENVIRONMENT.test(key) ? (isRolledOut(field) ?? []) : [];
   });
   if (verdicts.length === 0) return undefined;
-  const isConditional = fields.some(([key, field]) => CONDITION.test(key) && !isEmpty(field));
-  const isPermanent = value.permanent === true || /kill|permanent|ops/i.test(String(value.type));
-  return verdicts.every(Boolean) && !isConditional && !isPermanent;
+  const isPermanent =
+    value.permanent === true || PERMANENT.test([value.type, value.kind, value.lifetime].join(' '));
+  return verdicts.every(Boolean) && !isPermanent && !Object.entries(value).some(isCondition);
 }
+
+function isCondition([key, field]: [string, unknown]): boolean {
+  if (isEmpty(field) || SHARE.test(key) || ABOUT_ITS_UPKEEP.test(key)) return false;
+  // A table of environments is read as switches, and a list of them restricts.
+  if (key === 'environments' && isRecord(field)) return false;
+  return START.test(key) || (CONDITION.test(key) && !/^(\*|all|everyone)$/.test(textOf(field)));
+}
+
+const textOf = (field: unknown): string => (isRecord(field) ? '' : String(field));
 
 function isFlagdRolledOut({
   state,

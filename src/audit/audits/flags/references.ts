@@ -1,4 +1,5 @@
 import { groupBy, unique } from '../../../core/collections.ts';
+import { isProse } from '../../../core/file-kinds.ts';
 import type { Snapshot } from '../../snapshot.ts';
 import { lineFinder } from '../../structured.ts';
 
@@ -7,13 +8,20 @@ export interface Place {
   line: number;
 }
 
+export interface Reference extends Place {
+  /** In a document or on a line of comment, where nothing reads the flag. */
+  inWords: boolean;
+}
+
+const COMMENT_LINE = /^[ \t]*(\/\/|# |\/?\*+ )(?!.*\*\/)/;
+
 /** Every line that names a flag, as it is written or as the constant that code would make of it. */
 export async function findReferences(
   snapshot: Snapshot,
   paths: readonly string[],
   flags: readonly string[],
-): Promise<Map<string, Place[]>> {
-  const references = new Map(flags.map((flag): [string, Place[]] => [flag, []]));
+): Promise<Map<string, Reference[]>> {
+  const references = new Map(flags.map((flag): [string, Reference[]] => [flag, []]));
   const spellings = flags.flatMap((flag) =>
     spellingsOf(flag).map((spelling) => ({ flag, spelling })),
   );
@@ -26,7 +34,9 @@ export async function findReferences(
         const places = references.get(flag);
         const last = places?.at(-1);
         const line = lineAt(index);
-        if (last?.path !== path || last.line !== line) places?.push({ path, line });
+        if (last?.path === path && last.line === line) continue;
+        const before = text.slice(text.lastIndexOf('\n', index) + 1, index);
+        places?.push({ path, line, inWords: isProse(path) || COMMENT_LINE.test(before) });
       }
     }
   }
