@@ -1,5 +1,5 @@
 import { truncate } from '../../../core/text.ts';
-import { PLANNING, ROADMAP, STATE, unpadded } from '../../../plan/files/layout.ts';
+import { PLANNING, REQUIREMENTS, ROADMAP, STATE, unpadded } from '../../../plan/files/layout.ts';
 import { type Project, readProject } from '../../../plan/files/project.ts';
 import { textOf } from '../../../plan/files/project-files.ts';
 import { lineFinder } from '../../structured.ts';
@@ -7,7 +7,7 @@ import { type Audit, type Observation, observe } from '../../types.ts';
 import { planningFiles } from './files.ts';
 import { brokenMustHaves } from './must-haves.ts';
 import { livePhases, type Phase } from './phases.ts';
-import { requirementGap } from './requirements.ts';
+import { dueRequirements, requirementGap } from './requirements.ts';
 
 export const audit: Audit = async ({ snapshot, dismissed }) => {
   if (!snapshot.isFolder(PLANNING)) return { findings: [], unchecked: [] };
@@ -19,8 +19,9 @@ export const audit: Audit = async ({ snapshot, dismissed }) => {
     .filter(({ finished }) => !finished)
     .flatMap(({ successCriteria }) => successCriteria)
     .join('\n');
+  const due = dueRequirements(project, phases, (await textOf(files, REQUIREMENTS)) ?? '');
   const findings = [
-    ...project.requirements.flatMap((requirement) => requirementGap(requirement, phases) ?? []),
+    ...due.flatMap((requirement) => requirementGap(requirement, phases) ?? []),
     ...(await brokenMustHaves(phases, files, snapshot)),
     ...phases.flatMap(phaseGaps),
     ...staleState(project, phases, (await textOf(files, STATE)) ?? ''),
@@ -29,7 +30,10 @@ export const audit: Audit = async ({ snapshot, dismissed }) => {
   const isComplete = !hasGaps && phases.length > 0 && phases.every(({ finished }) => finished);
   return {
     findings: isComplete ? [...findings, offerToArchive(project)] : findings,
-    unchecked: [],
+    unchecked:
+      phases.length + project.roadmap.phases.length === 0 && snapshot.isFile(ROADMAP)
+        ? [{ path: ROADMAP, reason: 'No phase could be read from it.' }]
+        : [],
   };
 };
 
