@@ -12,9 +12,9 @@ import { type Audit, type AuditOutcome, type Observation, observe } from '../typ
 const MAIN_FILE =
   /^((\.claude\/)?(CLAUDE|AGENTS?|GEMINI|QWEN)\.md|\.\w+rules|\.github\/copilot-instructions\.md)$/;
 const IMPORT =
-  /(?<=^|\s)@((?:\.{1,2}\/[\w./-]*\w|[\w./-]+\.(?:mdx?|txt|json|ya?ml|toml|[jt]s|py)))(?![\w/-])/g;
+  /(?<=^|\s)@((?:\.{1,2}\/[\w./-]*\w|README(?!\.\w)|[\w./-]+\.(?:mdx?|txt|json|ya?ml|toml|[jt]s|py)))(?![\w/-])/g;
 const VAGUE =
-  /\b((write|keep|produce) (the )?(code )?(clean|good|readable|high[- ]quality|maintainable)( code)?(?=[.,]| and|$)|(follow|use|apply) (\w+ )?best practices(?! (in|from|at|for|of|described)\b)|be (careful|smart|thorough|sensible)(?=[.!]|$)|(use|apply) (common sense|(your |good |best )+judge?ment)(?=[.!]|$)|(handle errors|format code|test( \w+)?) (properly|appropriately|correctly|well|thoroughly)(?=[.!]|$)|do the right thing|make it (good|nice|better))/i;
+  /\b((write|keep|produce) (the )?(code )?(clean|good|readable|high[- ]quality|maintainable)( code)?(?=[.,]| and|$)|(follow|use|apply) (\w+ )?best practices(?! (in|from|at|for|of|described)\b)|be (careful|smart|thorough|sensible)( (with|when making) (your )?changes)?(?=[.!]|$)|write (good|proper|quality) (tests|docs|comments)(?=[.!]|$)|(make sure|ensure)( that)? (it|everything|the code) works( (properly|correctly|well))?(?=[.!]|$)|keep (it|things) (simple|clean|tidy)( (when|where|if) possible)?(?=[.!]|$)|(refactor|optimi[sz]e|test|document|add (tests|comments)) (as|when|where|if) (needed|appropriate|necessary)(?=[.!]|$)|(use|apply) (common sense|(your |good |best )+judge?ment)(?=[.!]|$)|(handle errors|format code|test( \w+)?) (properly|appropriately|correctly|well|thoroughly)(?=[.!]|$)|do the right thing|make it (good|nice|better))/i;
 
 const TOPICS = [
   {

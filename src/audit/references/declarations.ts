@@ -9,6 +9,7 @@ const KEYWORD =
   /\b(?:function\*?|def|fn|fun|func(?: \([^)]*\))?|class|interface|struct|enum|trait|module|macro_rules!)\s+$|^(?:(?:export|pub(?:\(\w+\))?|declare) )*(?:const|let|var|static|type) +$|^(?:module\.)?exports\.$/;
 const BEFORE_METHOD =
   /^\s*(?!.*\b(?:return|new|await|else|if|throw|match|while|for)\b)(?:[\w<>[\],*]+ +)*$/;
+const TAKES_FIELDS = /opt(ion)?s|conf|param|props|args|settings|[:\s*&][A-Z]/;
 const LONGEST_SIGNATURE = 1500;
 
 /** The places where code, as opposed to a comment, uses one of the names. */
@@ -33,6 +34,21 @@ export function declarationAt(text: string, { name, index }: Word): string[] | u
   const isConstant = before === '' && /^[A-Z_\d]+$/.test(name) && after.startsWith(' = ');
   if (!KEYWORD.test(before) && !isMethod && !isConstant) return undefined;
   return inside.replace(/(:|=)[^,{}]*/g, '').match(/\*\*|\.\.\.|[A-Za-z_$][\w$]*/g) ?? [];
+}
+
+/**
+ * The text in which a parameter of this declaration would be named: the function itself, or its
+ * whole file where the parameter may have become a field of a class or of an options object.
+ */
+export function reachOf(text: string, { name, index }: Word): string {
+  const start = text.lastIndexOf('\n', index) + 1;
+  const before = text.slice(start, index);
+  const after = text.slice(index + name.length, index + name.length + LONGEST_SIGNATURE);
+  const { inside, rest } = parenthesesAt(after);
+  if (rest === '' || /\bclass\s/.test(before) || TAKES_FIELDS.test(inside)) return text;
+  const depth = /^[ \t]*/.exec(before)?.[0].length ?? 0;
+  const end = text.slice(index).search(new RegExp(`\\n[ \\t]{0,${depth}}[^\\s)\\]{}>]`));
+  return text.slice(start, end === -1 ? undefined : index + end);
 }
 
 function parenthesesAt(text: string): { inside: string; rest: string } {

@@ -8,6 +8,8 @@ export interface Mention {
   name: string;
   /** The function of which `name` is said to be a parameter. */
   owner?: string;
+  /** Where the name is a plain word that may mean anything: what it is called on, or else empty. */
+  receiver?: string;
 }
 
 const REFERENCE =
@@ -43,7 +45,7 @@ export function mentionsIn(document: Document): Mention[] {
   return mentions.filter(({ name, owner }) => owner !== undefined || !defined.has(name));
 }
 
-type Named = Pick<Mention, 'name' | 'owner'>;
+type Named = Pick<Mention, 'name' | 'owner' | 'receiver'>;
 
 function inSpan({ text, sentence, heading }: Span): Named[] {
   const [, qualifier, name, inside] = REFERENCE.exec(text) ?? [];
@@ -51,8 +53,9 @@ function inSpan({ text, sentence, heading }: Span): Named[] {
   const isCall = inside !== undefined;
   const isSaidToBeCode =
     sentence.includes(`\`${text}\` function`) || sentence.includes(`function \`${text}\``);
-  const named: Named[] =
-    CODE_SHAPED.test(name) || (isCall && !qualifier) || isSaidToBeCode ? [{ name }] : [];
+  const isCode = CODE_SHAPED.test(name) || (isCall && !qualifier) || isSaidToBeCode;
+  const receiver = /([\w$]+)\W+$/.exec(qualifier ?? '')?.[1] ?? '';
+  const named: Named[] = isCode ? [{ name }] : isCall || !qualifier ? [{ name, receiver }] : [];
   if (isCall) return [...named, ...argumentsOf(name, inside)];
   if (qualifier) return named;
   const owners = `${heading} ${sentence}`.matchAll(/([A-Za-z_$][\w$]+)(?:\(|`)/g);

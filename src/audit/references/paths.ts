@@ -43,7 +43,7 @@ async function missingPath(
   const places = foldersAbove(document.path)
     .map((folder) => posix.join(folder, span.text).replace(/\/$/, ''))
     .filter((place) => !place.startsWith('..'));
-  const spellings = ['', '.ts', '.js', '.py', '.md'].map(
+  const spellings = ['', '.ts', '.tsx', '.js', '.jsx', '.py', '.rs', '.md'].map(
     (ending) => tail.replace(/\.js$/, ending ? '' : '$&') + ending,
   );
   if (places.some((place) => snapshot.has(place)) || speaksOfThePast(span)) return undefined;
@@ -88,5 +88,7 @@ function isMeant(
   if (PLACEHOLDER.test(tail) || speaksOfAPossibility(span)) return false;
   const [top = ''] = tail.split('/');
   const startsHere = places.some((place) => snapshot.isFolder(place.slice(0, -tail.length) + top));
-  return (startsHere && /\.\w+$|\/$/.test(span.text)) || SOURCE_FOLDER.test(tail);
+  // With no ending it may be the name of a branch, which `src/` does not begin.
+  const isPath = /\.\w+$|\/$/.test(span.text) || top === 'src';
+  return (startsHere && isPath) || SOURCE_FOLDER.test(tail);
 }

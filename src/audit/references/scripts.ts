@@ -5,7 +5,7 @@ import { isOwn, isSample } from '../file-kinds.ts';
 import { type Observation, observe } from '../types.ts';
 import type { Document, Span } from './document.ts';
 import { when } from './past.ts';
-import { type Scope, speaksOfAPossibility, speaksOfThePast } from './scope.ts';
+import { type Scope, speaksOfAPossibleCommand, speaksOfThePast } from './scope.ts';
 
 interface Runner {
   /** The files that define its scripts. */
@@ -42,6 +42,8 @@ const RUNNERS: Record<string, Runner> = {
 
 const SHELLS = ['', 'sh', 'bash', 'zsh', 'shell', 'console', 'terminal', 'powershell', 'cmd'];
 const FOR_CONTRIBUTORS = /(^|\/)(contributing|develop(ment|ing|ers?)|hacking)\.\w+$/i;
+/** After `pnpm` or `yarn`, these are scripts and not the programs of a package. */
+const SCRIPT_NAME = /:|^(build|test|lint|format|typecheck|type-check|dev|coverage|e2e)$/;
 const BUILT_IN =
   /^(install|i|add|remove|update|up|upgrade|exec|dlx|create|init|link|pack|publish|audit|why|outdated|run|version|ci|config|store|setup|list|dedupe|prune|rebuild|env|patch|workspaces?)$/;
 
@@ -76,7 +78,9 @@ async function missingScripts(
     const full = runner.call.exec(span.text);
     const [call = '', name] = full ?? runner.shortCall?.exec(span.text) ?? [];
     if (name === undefined || (!full && BUILT_IN.test(name)) || speaksOfThePast(span)) return [];
-    return [{ span, path, name, call: call.trim(), isScript: full !== null || name.includes(':') }];
+    return [
+      { span, path, name, call: call.trim(), isScript: full !== null || SCRIPT_NAME.test(name) },
+    ];
   });
   if (calls.length === 0) return [];
   const files = await snapshot.read(snapshot.paths.filter((path) => runner.file.test(path)));
@@ -102,7 +106,7 @@ async function missingScripts(
       /readme/i.test(path) &&
       [...files.keys()].some((file) => posix.dirname(file) === posix.dirname(path));
     const isCertain =
-      last !== undefined || (isScript && isOfRepository && !speaksOfAPossibility(span));
+      last !== undefined || (isScript && isOfRepository && !speaksOfAPossibleCommand(span));
     if (!isCertain && !(isScript && isBesideManifest)) return [];
     const guess = closestWord(name, [...defined]);
     return observe(name, {

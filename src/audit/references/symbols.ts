@@ -1,9 +1,10 @@
-import { groupBy, lazy } from '../../core/collections.ts';
+import { posix } from 'node:path';
+import { groupBy } from '../../core/collections.ts';
 import { isCode, isGeneratedPath, isLockFile, isProse, isTest } from '../../core/file-kinds.ts';
 import { isOwn, isSample } from '../file-kinds.ts';
 import type { Snapshot } from '../snapshot.ts';
 import { type Observation, observe } from '../types.ts';
-import { declarationAt, wordsIn } from './declarations.ts';
+import { declarationAt, reachOf, type Word, wordsIn } from './declarations.ts';
 import { type Mention, mentionsIn } from './mentions.ts';
 import { when } from './past.ts';
 import type { Scope } from './scope.ts';
@@ -11,8 +12,13 @@ import type { Scope } from './scope.ts';
 const NO_CODE =
   /\.(png|jpe?g|gif|webp|avif|ico|svg|woff2?|ttf|otf|pdf|zip|gz|tgz|wasm|mp[34]|map|snap)$/i;
 
-const keyOf = ({ name, owner }: Pick<Mention, 'name' | 'owner'>): string =>
-  owner === undefined ? name : `${owner}(${name})`;
+const OFFERED =
+  /^(export (default )?(async )?(function\*?|class)|(async )?def|class|pub fn|func) +$/;
+
+const keyOf = ({ name, owner, receiver }: Omit<Mention, 'path' | 'line'>): string => {
+  if (owner !== undefined) return `${owner}(${name})`;
+  return receiver === undefined ? name : `${receiver}.${name}`;
+};
 
 const isProduct = (path: string): boolean =>
   isCode(path) && isOwn(path) && !isTest(path) && !isSample(path) && !isGeneratedPath(path);
@@ -26,22 +32,32 @@ export async function findRemovedSymbols({
   const absent = await absentFrom(snapshot, documents.flatMap(mentionsIn));
   if (absent.length === 0) return [];
   const names = new Set(absent.map(({ name, owner }) => owner ?? name));
-  const removed = await past.lastHolding(isProduct, (text) =>
+  const plain = groupBy(
+    absent.filter(({ receiver }) => receiver !== undefined),
+    ({ name }) => name,
+  );
+  const removed = await past.lastHolding(isProduct, (text, path) =>
     wordsIn(text, names).flatMap((word) => {
       const parameters = declarationAt(text, word);
-      return parameters
-        ? [word.name, ...parameters.map((name) => keyOf({ name, owner: word.name }))]
-        : [];
+      if (!parameters) return [];
+      const meant = plain.get(word.name)?.filter((mention) => isMeant(mention, word, text, path));
+      return [
+        word.name,
+        ...parameters.map((name) => keyOf({ name, owner: word.name })),
+        ...(meant ?? []).map(keyOf),
+      ];
     }),
   );
+  // Of two mentions of one name, the first is kept.
+  absent.sort((a, b) => Number(a.receiver !== undefined) - Number(b.receiver !== undefined));
   return absent.flatMap((mention) => {
     const { path, line, name, owner } = mention;
     const last = removed.get(keyOf(mention));
     if (!last) return [];
     const subject = owner ? `The parameter \`${name}\` of \`${owner}\`` : `\`${name}\``;
-    return observe(keyOf(mention), {
+    return observe(keyOf({ name, owner }), {
       rule: owner ? 'removed-parameter' : 'removed-symbol',
-      severity: 'should',
+      severity: mention.receiver === '' ? 'consider' : 'should',
       message: `${subject} was removed from \`${last.path}\` ${when(last)}.`,
       path,
       line,
@@ -50,6 +66,15 @@ export async function findRemovedSymbols({
       remedy: { kind: 'model' },
     });
   });
+}
+
+/** A plain word means a declaration that was exported, or whose file knows what it is called on. */
+function isMeant({ receiver }: Mention, { index }: Word, text: string, path: string): boolean {
+  if (!receiver) return OFFERED.test(text.slice(text.lastIndexOf('\n', index) + 1, index));
+  const owners = [...text.matchAll(/\b(?:class|struct|interface|impl|module) +(\w+)/g)];
+  return [posix.parse(path).name, ...owners.map(([, owner = '']) => owner)].some((owner) =>
+    owner.toLowerCase().endsWith(receiver.toLowerCase()),
+  );
 }
 
 /** One pass over the code, whatever the number of documents. */
@@ -70,7 +95,7 @@ async function absentFrom(snapshot: Snapshot, mentions: readonly Mention[]): Pro
 
   for await (const [path, text] of snapshot.texts(paths)) {
     const mayDeclare = isProduct(path);
-    const used = lazy(() => new Set(wordsIn(text, claimed).map(({ name }) => name)));
+    const used = new Map<string, Set<string>>();
     for (const word of wordsIn(text, wanted)) {
       unseen.delete(word.name);
       const claims = mayDeclare ? byOwner.get(word.name) : undefined;
@@ -78,8 +103,10 @@ async function absentFrom(snapshot: Snapshot, mentions: readonly Mention[]): Pro
       if (!claims || !parameters) continue;
       declared.add(word.name);
       const takesAnything = parameters.includes('**') || parameters.includes('...');
-      // It may have become a field of an options object, so any use in the function's file counts.
-      for (const claim of claims) if (takesAnything || used().has(claim.name)) accepted.add(claim);
+      const reach = reachOf(text, word);
+      const names = used.get(reach) ?? new Set(wordsIn(reach, claimed).map(({ name }) => name));
+      used.set(reach, names);
+      for (const claim of claims) if (takesAnything || names.has(claim.name)) accepted.add(claim);
     }
   }
   return mentions.filter((mention) =>
