@@ -68,6 +68,7 @@ function typeOf(schema: Schema): string {
   const values = schema.enum ?? (schema.const === undefined ? undefined : [schema.const]);
   if (values) return values.map((value) => code(String(value))).join(', ');
   if (schema.anyOf) return schema.anyOf.map(typeOf).join(' or ');
+  if (Array.isArray(schema.type)) return schema.type.map((type) => typeOf({ type })).join(' or ');
   if (schema.type === 'array') return `list of ${typeOf(schema.items as Schema)}`;
   if (schema.type !== 'object') return schema.type === 'string' ? 'text' : String(schema.type);
   return schema.properties ? 'entries' : `${typeOf(schema.additionalProperties as Schema)} by name`;

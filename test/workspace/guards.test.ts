@@ -133,6 +133,14 @@ describe('the guards refuse', () => {
       await rulesBroken(replace('c_test.go', 't.Fatal("wrong")', ''), { tests: 'editable' }),
     ).toEqual(['weakened-test']);
   });
+
+  it('a gutted test beside a new one', async () => {
+    const edits = [
+      replace('c_test.go', 't.Fatal("wrong")', ''),
+      write('tests/test_new.py', 'def test_new():\n    assert new() == 1\n'),
+    ];
+    expect(await rulesBroken(edits, { tests: 'editable' })).toEqual(['weakened-test']);
+  });
 });
 
 describe('the guards accept', () => {

@@ -109,8 +109,9 @@ function weakeningOf(file: PatchFile, { files, options }: Patch): string | undef
   const { tests = 'kept' } = options;
   const lost = lostAssertions(file, files);
   const changed = lost.find((text) => !INLINE_SNAPSHOT.test(text));
-  const assertions = sum(files.map((other) => growth(ASSERTION, bareCodeOf(other))));
-  if (lost.length > 0 && assertions < 0) return `It removes ${count(-assertions, 'assertion')}.`;
+  // Counted by file, so that a new test elsewhere cannot make up for a gutted one.
+  const removed = Math.min(lost.length, -growth(ASSERTION, bareCodeOf(file)));
+  if (removed > 0) return `It removes ${count(removed, 'assertion')}.`;
   if (tests === 'editable') return undefined;
   if (changed) return `It changes the assertion \`${truncate(oneLine(changed), 100)}\`.`;
   if (!isTest(file.oldPath)) return undefined;
