@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { usageSchema } from '../agent/usage.ts';
 import { SEVERITIES } from '../core/finding.ts';
 
 // These shapes are stored in the summary's marker and in the queue: add only optional fields.
@@ -106,14 +107,7 @@ export const modelReviewSchema = z.object({
   unreviewed: z.array(gapSchema),
   /** Findings that did not survive the checks on them. */
   discarded: z.number(),
-  usage: z
-    .object({
-      calls: z.number(),
-      inputTokens: z.number(),
-      cachedTokens: z.number(),
-      outputTokens: z.number(),
-    })
-    .optional(),
+  usage: usageSchema.optional(),
 });
 export type ModelReview = z.infer<typeof modelReviewSchema>;
 

@@ -51,7 +51,7 @@ it('lets the author ask for a review, and not a passer-by', async () => {
 });
 
 describe('waiving', () => {
-  const idIn = (world, pull) => /<sub>`(\w{8})`/.exec(summaryOf(world, pull))?.[1];
+  const idIn = (world, pull) => / `(\w{8})`$/m.exec(summaryOf(world, pull))?.[1];
 
   it('takes write permission and a real id, and survives a push', async () => {
     const { world, pull, say } = await openReviewed(FOCUSED);

@@ -120,7 +120,7 @@ function findingItem(
     prose(truncate(finding.message, 600)),
     finding.unconfirmed && '_Reported as blocking, but not yet confirmed._',
     finding.fix && `**Fix:** ${prose(truncate(finding.fix, 500))}`,
-    `<sub>${code(finding.id)}</sub>`,
+    code(finding.id),
   ]
     .filter(Boolean)
     .join(' ');

@@ -1,3 +1,4 @@
+import { describeUsage, NO_USAGE } from '../../agent/usage.ts';
 import { blocks } from '../../core/finding.ts';
 import { count, listSome } from '../../core/text.ts';
 import { verdictOf } from '../conclude.ts';
@@ -86,7 +87,7 @@ export function paths(all: readonly string[], limit = 4): string {
 }
 
 export function reasonsSentence({ intensity }: Review): string {
-  return `${intensity.reasons.join('; ').replaceAll('; but', ', but')}.`;
+  return `${intensity.reasons.join(', and ').replaceAll(', and but', ', but')}.`;
 }
 
 export function modelNotice({ model }: Review): string | undefined {
@@ -99,10 +100,7 @@ export function modelNotice({ model }: Review): string | undefined {
 }
 
 export function usageSentence({ model: { usage, discarded } }: Review): string {
-  if (!usage || usage.calls === 0) return 'No tokens used.';
-  const { calls, inputTokens, cachedTokens, outputTokens } = usage;
-  const number = (value: number): string => value.toLocaleString('en');
-  const tokens = `${number(inputTokens)} tokens in, ${number(cachedTokens)} from cache and ${number(outputTokens)} out, in ${count(calls, 'model call')}.`;
+  const tokens = describeUsage(usage ?? NO_USAGE);
   return discarded > 0
     ? `${tokens} ${count(discarded, 'finding')} did not survive checking.`
     : tokens;
