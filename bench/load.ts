@@ -1,6 +1,8 @@
-// npm run bench -- load [deliveries] [throughput] [latency] [--pulls 100]
+// npm run bench -- load [deliveries] [latency] [throughput] [--engine embedded|postgres]
+//   [--deliveries 1000] [--samples 5] [--pulls 40]
 import { parseArgs } from 'node:util';
 import { startPostgres } from '../test/support/postgres.ts';
+import { chosen, count, ENGINES } from './load/arguments.ts';
 import { measureDeliveries } from './load/deliveries.ts';
 import { measureLatency } from './load/latency.ts';
 import { Rig } from './load/rig.ts';
@@ -9,29 +11,39 @@ import { measureThroughput } from './load/throughput.ts';
 const { values, positionals } = parseArgs({
   args: process.argv.slice(2),
   allowPositionals: true,
-  options: { pulls: { type: 'string', default: '100' } },
+  options: {
+    engine: { type: 'string', multiple: true },
+    deliveries: { type: 'string', default: '1000' },
+    samples: { type: 'string', default: '5' },
+    pulls: { type: 'string', default: '40' },
+  },
 });
-const pulls = Number(values.pulls);
+const parts = chosen(['deliveries', 'latency', 'throughput'], positionals);
+const engines = chosen(ENGINES, values.engine);
+const deliveries = count('deliveries', values.deliveries);
+const samples = count('samples', values.samples);
+const pulls = count('pulls', values.pulls);
 
-const RUNS: Array<
-  [part: string, engine: string, measure: (rig: Rig, pulls: number) => Promise<object>]
-> = [
-  ['deliveries', 'embedded', measureDeliveries],
-  ['deliveries', 'postgres', measureDeliveries],
-  ['latency', 'embedded', measureLatency],
-  ['latency', 'postgres', measureLatency],
+const RUNS: Array<[part: string, engine: string, measure: (rig: Rig) => Promise<object>]> = [
+  ['deliveries', 'embedded', (rig) => measureDeliveries(rig, deliveries)],
+  ['deliveries', 'postgres', (rig) => measureDeliveries(rig, deliveries)],
+  ['latency', 'embedded', (rig) => measureLatency(rig, samples)],
+  ['latency', 'postgres', (rig) => measureLatency(rig, samples)],
   ['throughput', 'embedded', (rig) => measureThroughput(rig, { pulls, workers: 1 })],
   ['throughput', 'postgres', (rig) => measureThroughput(rig, { pulls, workers: 1 })],
   ['throughput', 'postgres', (rig) => measureThroughput(rig, { pulls, workers: 2 })],
 ];
 
-const postgres = await startPostgres({ fsync: true });
+const postgres = engines.includes('postgres') ? await startPostgres({ fsync: true }) : undefined;
 try {
   for (const [part, engine, measure] of RUNS) {
-    if (positionals.length > 0 && !positionals.includes(part)) continue;
-    const rig = await Rig.open(engine === 'postgres' ? await postgres.createDatabase() : undefined);
-    console.log({ part, engine, ...(await measure(rig, pulls).finally(() => rig.close())) });
+    if (!parts.includes(part) || !engines.includes(engine)) continue;
+    const startedAt = Date.now();
+    const databaseUrl = engine === 'postgres' ? await postgres?.createDatabase() : undefined;
+    const rig = await Rig.open(databaseUrl);
+    const figures = await measure(rig).finally(() => rig.close());
+    console.log({ part, engine, ...figures, seconds: Math.round((Date.now() - startedAt) / 1000) });
   }
 } finally {
-  await postgres.stop();
+  await postgres?.stop();
 }

@@ -3,16 +3,18 @@ import pLimit from 'p-limit';
 import { metric } from '../../test/support/app-process.ts';
 import { percentile, type Rig } from './rig.ts';
 
-const DELIVERIES_A_PULL = 10;
+const DELIVERIES_A_PULL = 40;
+const PULLS_A_REPOSITORY = 5;
 const IN_FLIGHT = 20;
 
 /** Each delivery is new and calls for a review, which the same process works on meanwhile. */
 export async function measureDeliveries(rig: Rig, count: number): Promise<object> {
-  const pulls = await rig.holdPulls(count, Math.ceil(count / 10));
+  const opened = Math.ceil(count / DELIVERIES_A_PULL);
+  const pulls = await rig.holdPulls(opened, Math.ceil(opened / PULLS_A_REPOSITORY));
   const url = await rig.start();
-  const events = Array.from({ length: DELIVERIES_A_PULL }).flatMap(() =>
-    pulls.map(({ event }) => ({ ...event, id: randomUUID() })),
-  );
+  const events = Array.from({ length: DELIVERIES_A_PULL })
+    .flatMap(() => pulls.map(({ event }) => ({ ...event, id: randomUUID() })))
+    .slice(0, count);
   const startedAt = performance.now();
   const sent = await pLimit(IN_FLIGHT).map(events, (event) => rig.github.webhooks.deliver(event));
   const times = sent.map(({ milliseconds }) => milliseconds);

@@ -4,8 +4,8 @@ import { percentile, type Rig } from './rig.ts';
 const WRITE_SPACING_MS = 1000;
 
 /** From sending a delivery to the arrival of the first check result, with default settings. */
-export async function measureLatency(rig: Rig, count: number): Promise<object> {
-  const pulls = await rig.holdPulls(1 + Math.ceil(count / 10), 1);
+export async function measureLatency(rig: Rig, samples: number): Promise<object> {
+  const pulls = await rig.holdPulls(1 + samples, 1);
   await rig.start();
   const times: number[] = [];
   for (const { world, event } of pulls) {

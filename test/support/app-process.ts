@@ -55,7 +55,10 @@ export class AppProcess {
 
 /** The sum of the series whose name and labels match. */
 export async function metric(url: string, series: RegExp): Promise<number> {
-  const lines = (await (await fetch(`${url}/metrics`)).text()).split('\n');
+  const response = await fetch(`${url}/metrics`);
+  // An error page has no series, which would read as zero.
+  if (!response.ok) throw new Error(`/metrics answered ${response.status}.`);
+  const lines = (await response.text()).split('\n');
   const values = lines.filter((line) => series.test(line) && !line.startsWith('#'));
   return values.reduce((total, line) => total + Number(line.split(' ').at(-1)), 0);
 }

@@ -4,7 +4,6 @@ import { preparedDataFolder } from './data-folder.ts';
 import { seededRandom } from './github/faults.ts';
 import { type StandIn, startGitHub } from './github/index.ts';
 import { disconnect, fault, startModel } from './model.ts';
-import { freePort } from './postgres.ts';
 import { findsTheFault, flawsOf, openFaultyPull } from './reviewed-pulls.ts';
 import { World } from './world/world.ts';
 
@@ -43,11 +42,20 @@ export async function runChaos({ pulls, kills, rate, seed, databaseUrl }: ChaosO
     GRAFT_CATCH_UP_SECONDS: '10',
     GRAFT_HEARTBEAT_SECONDS: '10',
   };
-  const port = String(await freePort());
-  const start = (index: number) => new AppProcess({ ...env, PORT: index === 0 ? port : '0' });
+  function start(index: number) {
+    const app = new AppProcess(env);
+    // A new port each time: while the App is down, another process could take a fixed one.
+    void app.listening.then((url) => {
+      if (index !== 0) return;
+      github.webhooks.url = url && `${url}/api/github/webhooks`;
+      void app.exited.then(() => {
+        github.webhooks.url = undefined;
+      });
+    });
+    return app;
+  }
   const apps = (databaseUrl ? [0, 1] : [0]).map(start);
   const everyApp = [...apps];
-  github.webhooks.url = `http://127.0.0.1:${port}/api/github/webhooks`;
   github.faults.random({ rate, seed: seed + 2, git: true });
 
   const worlds = Array.from(
