@@ -25,6 +25,7 @@ const COLUMNS = 'id, number::text, lane, repository::text, thread, latest_wins';
 export class Admission {
   readonly #boss: PgBoss;
   readonly #sql: Db;
+  readonly #announced = new Set<Notice>();
 
   constructor(boss: PgBoss, sql: Db) {
     this.#boss = boss;
@@ -69,9 +70,10 @@ export class Admission {
     for (const { lane, number } of cancelled) {
       const now = { id: ticketId(number), startAfter: '0', db: this.#sql };
       await this.#boss.update(lane, undefined, now);
-      await notify(this.#sql, lane);
+      await this.#announce(lane);
     }
-    if (cancelled.length > 0) await notify(this.#sql, 'cancelled');
+    // Only a slow job is stopped while it runs.
+    if (cancelled.some(({ lane }) => lane === 'slow')) await this.#announce('cancelled');
     return cancelled.length;
   }
 
@@ -117,7 +119,13 @@ export class Admission {
       group: { id: repository },
       db: this.#sql,
     });
-    await notify(this.#sql, lane);
+    await this.#announce(lane);
+  }
+
+  async #announce(notice: Notice): Promise<void> {
+    if (this.#announced.has(notice)) return;
+    this.#announced.add(notice);
+    await notify(this.#sql, notice);
   }
 }
 

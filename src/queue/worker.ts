@@ -46,13 +46,15 @@ export class Worker {
   #served: number[] = [];
   #filling: Promise<void> | undefined;
   #wanted = false;
+  #finding = false;
+  #unreadNotice = false;
   #stopped = false;
 
   constructor(options: WorkerOptions) {
     this.#options = options;
     const { queue, lane, heartbeatSeconds } = options;
     queue.notices.on(lane, () => this.#wake());
-    queue.notices.on('cancelled', () => this.#checkAll());
+    if (lane === 'slow') queue.notices.on('cancelled', () => this.#findCancelled());
     this.#timers = [
       setInterval(() => this.#wake(), POLL_MS),
       setInterval(() => this.#checkAll(), (heartbeatSeconds * 1000) / 5),
@@ -145,8 +147,20 @@ export class Worker {
     this.#wake();
   }
 
-  #checkAll(): void {
-    for (const running of this.#running.keys()) void this.#check(running);
+  /** One round answers all the notices before it, so that a flood of pushes floods no database. */
+  async #findCancelled(): Promise<void> {
+    this.#unreadNotice = true;
+    if (this.#finding) return;
+    this.#finding = true;
+    while (this.#unreadNotice) {
+      this.#unreadNotice = false;
+      await this.#checkAll();
+    }
+    this.#finding = false;
+  }
+
+  async #checkAll(): Promise<void> {
+    await Promise.all([...this.#running.keys()].map((running) => this.#check(running)));
   }
 
   async #check({ claim, cancel, interrupt }: Running): Promise<void> {
