@@ -1,6 +1,7 @@
 import { sum } from '../core/collections.ts';
 import { isGeneratedPath, isLockFile } from '../core/file-kinds.ts';
 import type { Severity } from '../core/finding.ts';
+import { counted } from './blocks.ts';
 import type { Intent } from './intent.ts';
 import type { Reversal } from './reversal.ts';
 import type { Signals } from './signal-types.ts';
@@ -78,7 +79,10 @@ function judgeAlone(signals: Signals, intent: Intent): Verdict | undefined {
   const stale = oldContent || (merge !== undefined && shape > 0 && reversal.purity >= CLEAN);
   const dangling = declarations.some(({ usedAt }) => usedAt !== undefined);
   const doubt = !merge && (explained || topic.length > 0 || signals.announced);
-  if (points < BLOCK_AT || !(stale || dangling) || doubt) return verdict('should');
+  // A change of order or indentation may be a matter of taste.
+  const wordless =
+    reversal.pieces.length > 0 && counted([...reversal.lost, ...reversal.revived]).length === 0;
+  if (points < BLOCK_AT || !(stale || dangling) || doubt || wordless) return verdict('should');
   return intent.isRevert && !signals.beyondDeclared
     ? verdict('should', 'The contribution is a revert, though it does not name this commit.')
     : verdict('must');

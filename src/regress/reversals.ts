@@ -6,6 +6,7 @@ import { findStaleMoves } from './moved-code.ts';
 import type { Reversal } from './reversal.ts';
 import type { Trail } from './trails.ts';
 import { findResurrectedFiles, findStaleCopies, findUndoneFile } from './undone-files.ts';
+import { findUndoneFlow } from './undone-flow.ts';
 import { findUndoneLines } from './undone-lines.ts';
 
 export interface Survey {
@@ -33,7 +34,8 @@ export async function surveyReversals(
     ({ diff }) => diff,
   );
   const settled = new Set(whole.map(({ diff }) => diff));
-  const partial = [...byLine, ...findStaleMoves(byLine, sites)].filter(
+  const byFlow = trails.flatMap((trail) => findUndoneFlow(trail, sitesOf(trail.diff)) ?? []);
+  const partial = [...byLine, ...byFlow, ...findStaleMoves(byLine, sites)].filter(
     ({ diff }) => !settled.has(diff) && diff.status !== 'deleted',
   );
   const groups = groupBy(partial, ({ victims, diff }) => `${victims[0].sha} ${diff.path}`);
