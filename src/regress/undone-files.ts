@@ -9,7 +9,7 @@ import type { Rule } from './types.ts';
 
 /** Git's own threshold for a rename. */
 const SAME_FILE = 0.5;
-/** A shorter file may equal an old version of another by chance. */
+/** A shorter file may equal an old version of another by chance, unless it takes that one's place. */
 const SHORTEST_COPY = 5;
 
 /** A file that is exactly as it once was, or that is deleted soon after it was added. */
@@ -69,6 +69,9 @@ export function findStaleCopies(
     diffs.filter(({ status }) => status === 'added').map((diff) => [diff.newOid, diff]),
   );
   if (added.size === 0) return [];
+  const deleted = new Set(
+    diffs.filter(({ status }) => status === 'deleted').map(({ path }) => path),
+  );
   const stepsByPath = new Map<string, Step[]>();
   const copies: Reversal[] = [];
   for (const commit of landed) {
@@ -81,7 +84,7 @@ export function findStaleCopies(
       if (!diff || !oid || oid === diff.newOid) continue;
       added.delete(diff.newOid);
       const copy = wholeFile('stale-copy', diff, sitesOf(diff), steps);
-      if (copy.revived.length < SHORTEST_COPY) continue;
+      if (copy.revived.length < (deleted.has(change.path) ? 1 : SHORTEST_COPY)) continue;
       copies.push({ ...copy, revived: [], original: { path: change.path, oid } });
     }
   }

@@ -297,3 +297,16 @@ describe('leaves look-alikes alone', () => {
     expect((await check(repo)).findings.map(({ severity }) => severity)).not.toContain('must');
   });
 });
+
+test('a short file that moves in its outdated form is a stale copy', async () => {
+  const old = 'def mean(a):\n    return a / n\n';
+  const mended = old.replace('/ n', '/ max(n, 1)');
+  const { repo, victim } = tell({
+    start: { 'mean.py': old },
+    victim: { 'mean.py': mended },
+    contribution: { 'mean.py': null, 'lib/average.py': old },
+  });
+  const result = await check(repo);
+  expect(alarms(result)).toMatchObject([{ rule: 'stale-copy', undoes: [victim] }]);
+  expect(await restoredFile(repo, result, 'lib/average.py')).toBe(mended);
+});
