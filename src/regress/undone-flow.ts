@@ -1,8 +1,10 @@
 import { type Block, blocksOf, counted, type Line } from './blocks.ts';
+import { keyOf } from './lines.ts';
 import type { Reversal } from './reversal.ts';
 import type { Trail } from './trails.ts';
 
 const INDENTATION_MATTERS = /\.(pyi?|ya?ml)$/;
+const STRINGS = /"[^"]*"|'[^']*'/g;
 
 /** The base's lines from `start` on give way to others. */
 interface Edit {
@@ -12,8 +14,8 @@ interface Edit {
 }
 
 /**
- * A fix may only reorder lines, indent them or add a bare `return`. No such line identifies it,
- * so it counts as undone only if the file's latest commit is taken back exactly.
+ * A fix may only reorder lines, indent them, add a bare `return` or a space in a string. No word
+ * identifies it, so it counts as undone only if the file's latest commit is taken back exactly.
  */
 export function findUndoneFlow(
   { diff, steps: [step] }: Trail,
@@ -56,8 +58,10 @@ function isBlank({ removed, added }: Block): boolean {
 
 /** Gives the base's text, without formatting, after some edits. Untouched lines are numbers. */
 function editorOf(all: readonly Edit[], indented: boolean): (edits: readonly Edit[]) => string {
-  const codeOf = ({ text, key }: Line): string =>
-    indented && key !== '' ? `\n${text.search(/\S/)}:${key}` : key;
+  const codeOf = ({ text, key }: Line): string => {
+    const code = keyOf(text.replace(STRINGS, (string) => string.replace(/\s/g, '\u2423')));
+    return indented && key !== '' ? `\n${text.search(/\S/)}:${code}` : code;
+  };
   const end = all.reduce((last, { start, out }) => Math.max(last, start + out.length), 0);
   const base = Array.from({ length: end + 1 }, (_, number) => `\0${number}\0`);
   for (const { start, out } of all) {

@@ -32,6 +32,11 @@ test.each([
   expect(await restoredFile(repo, result, 'pay.py')).toBe(mended + GREET);
 });
 
+test('names an undone space inside a string', async () => {
+  const { repo, victim } = staleCopy('a.py', 'x = "".join(a)\ny = 1\n', 'x = " ".join(a)\ny = 1\n');
+  expect((await check(repo)).findings).toMatchObject([{ severity: 'should', undoes: [victim] }]);
+});
+
 test('passes over indentation that means nothing', async () => {
   const { repo } = staleCopy('pay.js', 'if (a) {\n    pay();\n}\n', 'if (a) {\n  pay();\n}\n');
   expect((await check(repo)).findings).toEqual([]);
