@@ -1,5 +1,5 @@
 import { uniqueBy } from '../core/collections.ts';
-import { blocks, type Finding } from '../core/finding.ts';
+import { bareFinding, blocks, type Finding } from '../core/finding.ts';
 import { globMatcher } from '../core/globs.ts';
 import { checkAgentSettings } from './audits/agent-config/audit.ts';
 import { checkRuleFiles } from './audits/context.ts';
@@ -55,13 +55,5 @@ export async function findingsCausedBy(
       (finding) =>
         !known.has(finding.id) && !known.has(`${oldPathOf(finding)}\0${finding.message}`),
     )
-    .map(({ id, rule, severity, message, path, line, fix }) => ({
-      id,
-      rule,
-      severity,
-      message,
-      path,
-      line,
-      fix,
-    }));
+    .map(bareFinding);
 }

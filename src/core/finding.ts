@@ -33,6 +33,12 @@ export function findingId(rule: string, ...subject: string[]): string {
     .slice(0, 8);
 }
 
+/** A finding without the fields that its capability added. */
+export function bareFinding(finding: Finding): Finding {
+  const { id, rule, severity, message, path, line, fix, undoes } = finding;
+  return { id, rule, severity, message, path, line, fix, undoes };
+}
+
 export function blocks(finding: Pick<Finding, 'severity'>): boolean {
   return finding.severity === 'must';
 }

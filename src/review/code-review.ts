@@ -1,8 +1,8 @@
 import { auditChange } from '../audit/in-review.ts';
 import { uniqueBy } from '../core/collections.ts';
-import type { Finding } from '../core/finding.ts';
+import { bareFinding, type Finding } from '../core/finding.ts';
 import { classifyCommits } from '../git/own-commits.ts';
-import type { RegressionFinding, RegressionResult } from '../regress/types.ts';
+import type { RegressionResult } from '../regress/types.ts';
 import { assess } from './assessment.ts';
 import { type Change, isInOneHunk } from './change.ts';
 import { applyRules } from './rules/index.ts';
@@ -40,50 +40,12 @@ export async function reviewByCode(
 }
 
 /** Its lines are those of the merged tree, so its own check annotates it and no thread is opened. */
-function fromRegression({
-  id,
-  rule,
-  severity,
-  message,
-  path,
-  line,
-  fix,
-  undoes,
-}: RegressionFinding): ReviewFinding {
-  return {
-    id,
-    rule,
-    severity,
-    message,
-    path,
-    line,
-    fix,
-    undoes,
-    gate: 'architecture',
-    source: 'regress',
-  };
+function fromRegression(finding: Finding): ReviewFinding {
+  return { ...bareFinding(finding), gate: 'architecture', source: 'regress' };
 }
 
-function fromAudit(
-  { id, rule, severity, message, path, line, fix }: Finding,
-  { files }: Change,
-): ReviewFinding {
-  const inDiff =
-    line !== undefined &&
-    isInOneHunk(
-      files.find((file) => file.path === path),
-      line,
-    );
-  return {
-    id,
-    rule,
-    severity,
-    message,
-    path,
-    line,
-    fix,
-    inDiff,
-    gate: 'standards',
-    source: 'code',
-  };
+function fromAudit(finding: Finding, { files }: Change): ReviewFinding {
+  const file = files.find(({ path }) => path === finding.path);
+  const inDiff = finding.line !== undefined && isInOneHunk(file, finding.line);
+  return { ...finding, inDiff, gate: 'standards', source: 'code' };
 }
