@@ -111,6 +111,27 @@ describe('a review', () => {
     }
   });
 
+  it('takes branches and paths that look like options of git for names', async () => {
+    const world = await worldWithModel(findsTheFault);
+    const [base, branch] = ['--upload-pack=false', '--output=written'];
+    world.push(base, { files: { 'base.txt': 'Base\n' } });
+    world.push(branch, { files: { 'notes.txt': 'Notes\n' } });
+    const pull = world.openPull({
+      base,
+      branch,
+      title: '--help',
+      files: {
+        'src/double.js': 'export const double = (total) => total / 2;\n',
+        '--output=written.js': 'export const one = 1;\n',
+        ':(exclude)src/double.js': 'export const two = 2;\n',
+      },
+    });
+    await world.settle();
+    expect(flawsOf(world, pull)).toEqual([]);
+    const files = [...readdirSync(cloneOf(world)), ...readdirSync('.')];
+    expect(files.filter((name) => name.startsWith('written'))).toEqual([]);
+  });
+
   it('does not wait for the model, and gives way to the latest push', async () => {
     const hanging = gate(findsTheFault());
     const world = await worldWithModel([hanging.step, findsTheFault()]);
