@@ -15,11 +15,14 @@ export async function measureDeliveries(rig: Rig, count: number): Promise<object
   const events = Array.from({ length: DELIVERIES_A_PULL })
     .flatMap(() => pulls.map(({ event }) => ({ ...event, id: randomUUID() })))
     .slice(0, count);
+  const cpuSeconds = (): Promise<number> => metric(url, /^process_cpu_seconds_total/);
+  const cpuBefore = await cpuSeconds();
   const startedAt = performance.now();
   const sent = await pLimit(IN_FLIGHT).map(events, (event) => rig.github.webhooks.deliver(event));
   const times = sent.map(({ milliseconds }) => milliseconds);
   return {
     perSecond: Math.round((sent.length * 1000) / (performance.now() - startedAt)),
+    cpuMsADelivery: Math.round((((await cpuSeconds()) - cpuBefore) * 1000) / sent.length),
     sent: sent.length,
     acknowledged: sent.filter(({ statusCode }) => statusCode === 200).length,
     stored: await metric(url, /^graft_deliveries_total.*stored/),

@@ -1,9 +1,11 @@
 import { existsSync } from 'node:fs';
 import { rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
 import { setFlagsFromString } from 'node:v8';
 import { PGlite } from '@electric-sql/pglite';
-import { fromPglite, PgBoss } from 'pg-boss';
+import pLimit from 'p-limit';
+import { type Db, fromPglite, PgBoss } from 'pg-boss';
 import { GraftError, messageOf } from '../core/errors.ts';
 import type { Logger } from '../core/log.ts';
 import { BOSS_OPTIONS, type Database } from './database.ts';
@@ -55,7 +57,15 @@ async function startOn(
   log: Logger,
   unlock: () => Promise<void>,
 ): Promise<Database> {
-  const sql = fromPglite(pglite);
+  // PGlite never yields, and Node accepts one connection a turn of its loop. Without a turn between
+  // two uses, new connections would wait for all the work of the open ones, again and again.
+  const singly = pLimit(1);
+  const inTurn = <T>(use: () => Promise<T>): Promise<T> => singly(() => setImmediate().then(use));
+  const direct = fromPglite(pglite);
+  const sql: Db = {
+    ...direct,
+    executeSql: (text, values) => inTurn(() => direct.executeSql(text, values)),
+  };
   const boss = new PgBoss({ ...BOSS_OPTIONS, db: sql, backend: 'pglite' });
   const warn = (err: unknown): void => log.warn({ err }, 'Upkeep of the queue failed');
   boss.on('error', warn);
@@ -69,11 +79,12 @@ async function startOn(
     boss,
     sql,
     exclusive: true,
-    transaction: (work) => pglite.transaction((connection) => work(fromPglite(connection))),
+    transaction: (work) =>
+      inTurn(() => pglite.transaction((connection) => work(fromPglite(connection)))),
     async close() {
       clearInterval(timer);
       await boss.stop();
-      await pglite.close();
+      await inTurn(() => pglite.close());
       await unlock();
     },
   };

@@ -23,6 +23,20 @@ it('gives back the space of deleted rows within a minute', async () => {
   await close();
 });
 
+it('lets the event loop turn between uses, so that new connections are accepted', async () => {
+  const database = await openEmbedded(join(await preparedDataFolder(), 'queue'), log);
+  onTestFinished(() => database.close());
+  const order = [];
+  const noteTurn = () => setImmediate(() => order.push('turn'));
+  await Promise.all([
+    database.sql.executeSql('SELECT 1').then(noteTurn),
+    database.transaction((sql) => sql.executeSql('SELECT 2')).then(noteTurn),
+    database.sql.executeSql('SELECT 3'),
+    database.sql.executeSql('SELECT 4').then(() => order.push('last')),
+  ]);
+  expect(order).toEqual(['turn', 'turn', 'last']);
+});
+
 it('names the remedy for a folder that it cannot open, and lets go of its lock', async () => {
   const folder = scratchFolder();
   writeFileSync(join(folder, 'data'), 'not a database');
