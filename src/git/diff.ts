@@ -1,5 +1,7 @@
+import { chunk, unique } from '../core/collections.ts';
+import { looksBinary } from '../core/text.ts';
 import { type Hunk, parseHunks } from './hunks.ts';
-import { blobSizes, MODES } from './objects.ts';
+import { blobSizes, MODES, readBlobs } from './objects.ts';
 import type { Repository } from './repository.ts';
 
 export interface FileChange {
@@ -31,6 +33,7 @@ export interface DiffOptions {
 }
 
 const MAX_FILE_BYTES = 2 * 1024 * 1024;
+const FILES_SNIFFED_AT_ONCE = 40;
 const DIFF_TREE = ['diff-tree', '-r', '-z', '--raw', '--no-abbrev', '--ignore-submodules=none'];
 const PATCH = ['--patch', '--no-ext-diff', '--no-textconv'];
 const STATUSES: Record<string, FileChange['status']> = { A: 'added', D: 'deleted', R: 'renamed' };
@@ -54,35 +57,61 @@ export async function readDiff(
   to: string,
   options: DiffOptions = {},
 ): Promise<FileDiff[]> {
-  const { context = 3, renames = true, paths = [], maxFileBytes = MAX_FILE_BYTES } = options;
-  const unreadable = await findUnreadable(
-    repo,
-    await listChanges(repo, from, to, paths),
-    maxFileBytes,
-  );
+  const { paths = [], maxFileBytes = MAX_FILE_BYTES } = options;
+  const changes = await listChanges(repo, from, to, paths);
+  const unreadable = await findUnreadable(repo, changes, maxFileBytes);
+  const diffs = await readPatches(repo, [from, to], options, unreadable);
+  // Git obeys `info/attributes` whatever it is told, and that file can call any text binary.
+  const suspects = diffs.filter(({ unread }) => unread === 'binary');
+  const binaries = await trulyBinary(repo, suspects);
+  if (binaries.length === suspects.length) return [...diffs, ...unreadable];
+  const unread = [...binaries, ...unreadable];
+  return [...(await readPatches(repo, ['--text', from, to], options, unread)), ...unread];
+}
+
+async function readPatches(
+  repo: Repository,
+  comparison: readonly string[],
+  { context = 3, renames = true, paths = [], maxBytes }: DiffOptions,
+  leftOut: readonly FileChange[],
+): Promise<FileDiff[]> {
   const output = await repo.text(
     [
       ...DIFF_TREE,
       ...PATCH,
       `--unified=${context}`,
       renames ? '--find-renames' : '--no-renames',
-      from,
-      to,
+      ...comparison,
       '--',
       ...paths.map((path) => `:(literal)${path}`),
-      ...unreadable.map(({ path }) => `:(exclude,literal)${path}`),
+      ...unique(leftOut.flatMap(({ path, oldPath }) => [path, oldPath])).map(
+        (path) => `:(exclude,literal)${path}`,
+      ),
     ],
-    { maxBytes: options.maxBytes },
+    { maxBytes },
   );
   const { changes, rest } = parseRawChanges(output);
   const patches = splitPatches(rest);
-  const diffs = changes.map((change, index): FileDiff => {
+  return changes.map((change, index): FileDiff => {
     const patch = patches[index] ?? '';
     const hunks = parseHunks(patch);
     const binary = hunks.length === 0 && /^Binary files .* differ$/m.test(patch);
     return binary ? { ...change, hunks, unread: 'binary' } : { ...change, hunks };
   });
-  return [...diffs, ...unreadable];
+}
+
+async function trulyBinary(repo: Repository, suspects: readonly FileDiff[]): Promise<FileDiff[]> {
+  const binaries: FileDiff[] = [];
+  for (const batch of chunk(suspects, FILES_SNIFFED_AT_ONCE)) {
+    const blobs = await readBlobs(
+      repo,
+      batch.flatMap(({ oldOid = '', newOid = '' }) => [oldOid, newOid]),
+    );
+    const isBinary = (index: number): boolean =>
+      blobs.slice(2 * index, 2 * index + 2).some((blob) => blob && looksBinary(blob));
+    binaries.push(...batch.filter((_, index) => isBinary(index)));
+  }
+  return binaries;
 }
 
 /** Reads the `--raw -z` records at the start of git's output, whose paths are never quoted. */

@@ -28,7 +28,7 @@ const FILES_PER_PROCESS = 100;
 const PROCESSES = 4;
 const PATCHES = [
   ...['diff-tree', '--stdin', '-r', '--no-commit-id', '--patch', '--unified=0', '--full-index'],
-  ...['--find-renames', '--no-ext-diff', '--no-textconv'],
+  ...['--find-renames', '--no-ext-diff', '--no-textconv', '--text'],
 ];
 
 export async function readTrails(contribution: Contribution): Promise<Trail[]> {

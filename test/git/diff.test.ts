@@ -103,6 +103,18 @@ it("is not swayed by the user's settings or the checkout's attributes", async ()
   expect(addedLines(file)).toMatchObject([{ text: 'new', newLine: 7 }]);
 });
 
+it("reads text that the repository's private attributes call binary", async () => {
+  const repo = new TestRepo({ 'a.txt': 'one\n' });
+  const base = repo.sha('HEAD');
+  const head = repo.commit('Change', { 'a.txt': 'two\n', 'image.png': Buffer.from([0, 1]) });
+  repo.write({ '.git/info/attributes': '* -diff\n' });
+
+  const diffs = await readDiff(await repo.open(), base, head);
+
+  expect(addedByPath(diffs)).toEqual({ 'a.txt': ['two'], 'image.png': [] });
+  expect(diffs.map(({ unread }) => unread)).toEqual([undefined, 'binary']);
+});
+
 it('answers for every name in a batch, however odd', async () => {
   const repo = new TestRepo({ 'dir/a': 'one', b: 'two' });
   const names = ['dir/a', 'no\nsuch', '../b', 'dir', 'nul\0', 'b'].map((path) => `HEAD:${path}`);
