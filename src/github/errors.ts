@@ -40,7 +40,7 @@ export function toGitHubError(error: unknown, what: string, now = Date.now()): G
   const said = truncate(redact(oneLine(messageOf(error))), 500);
   const message = `GitHub refused ${what} (${status}: ${said}).`;
 
-  if (status >= 500) return unavailable(what, said, retryAfterOf(headers, now));
+  if (status >= 500) return unavailable(what, said || `${status}`, retryAfterOf(headers, now));
   if (isRateLimit(status, headers, said)) {
     return new GraftError('github-rate-limited', message, 'Wait until the limit has passed.', {
       transient: true,
