@@ -192,20 +192,23 @@ describeWithSandbox('carrying out a plan', () => {
   });
 
   it('does a task again when its work conflicts with that of a parallel one', async () => {
+    const starts = () => model.requestsOf('implementer').filter(({ turn }) => turn === 0).length;
+    // Done again, a task finds the other's line and adds its own.
+    const listOf = (request) => (starts() > 2 ? 'tax\nshipping\n' : `${subjectOf(request)}\n`);
     const { project, run } = await setUp(
       planDraft([taskDraft(1, 'tax'), taskDraft(2, 'shipping')]),
       {
         implementer: (request) =>
           writes(request, {
             ...SOLUTIONS[subjectOf(request)],
-            'test/fixtures/last.txt': subjectOf(request),
+            'test/fixtures/parts.txt': listOf(request),
           }),
       },
     );
     const { tip, open } = await run();
     expect(open).toEqual([]);
-    expect(model.requestsOf('implementer').filter(({ turn }) => turn === 0)).toHaveLength(3);
-    expect(project.git('show', `${tip}:test/fixtures/last.txt`)).toMatch(/^(tax|shipping)$/);
+    expect(starts()).toBe(3);
+    expect(project.git('show', `${tip}:test/fixtures/parts.txt`)).toBe('tax\nshipping');
   });
 
   it.each([
