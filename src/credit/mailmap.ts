@@ -1,6 +1,6 @@
-import { mkdtemp, rm, writeFile } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
+import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { withTemporaryFolder } from '../core/temporary.ts';
 import type { Identity } from '../git/commits.ts';
 import { readText } from '../git/objects.ts';
 import type { Repository } from '../git/repository.ts';
@@ -16,8 +16,7 @@ export async function applyMailmap(
   const mailmap = await readText(repo, revision, '.mailmap');
   if (!mailmap || cleaned.length === 0) return cleaned;
   // Git would read the blob as bytes, and miss entries behind a byte-order mark or in UTF-16.
-  const folder = await mkdtemp(join(tmpdir(), 'graft-mailmap-'));
-  try {
+  return withTemporaryFolder('mailmap', async (folder) => {
     const file = join(folder, 'mailmap');
     await writeFile(file, mailmap);
     const output = await repo.text(
@@ -30,7 +29,5 @@ export async function applyMailmap(
       // A name in a legacy code page cannot be read, and the one in the commit can.
       return { name: name.includes('\uFFFD') ? identity.name : name, email };
     });
-  } finally {
-    await rm(folder, { recursive: true, force: true });
-  }
+  });
 }

@@ -1,7 +1,6 @@
-import { mkdtemp, rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { GraftError } from '../core/errors.ts';
+import { withTemporaryFolder } from '../core/temporary.ts';
 import type { Identity } from './commits.ts';
 import { listFiles, MODES } from './objects.ts';
 import type { Repository } from './repository.ts';
@@ -48,15 +47,12 @@ export async function editTree(
       records.push(`${edit.mode ?? modes.get(edit.path) ?? MODES.file} ${oid}\t${edit.path}\0`);
     }
   }
-  const folder = await mkdtemp(join(tmpdir(), 'graft-index-'));
-  const env = { GIT_INDEX_FILE: join(folder, 'index') };
-  try {
+  return withTemporaryFolder('index', async (folder) => {
+    const env = { GIT_INDEX_FILE: join(folder, 'index') };
     await repo.run(['read-tree', from], { env });
     await repo.run(['update-index', '-z', '--index-info'], { env, input: records.join('') });
     return await repo.text(['write-tree', '--missing-ok'], { env });
-  } finally {
-    await rm(folder, { recursive: true, force: true });
-  }
+  });
 }
 
 export function writeCommit(repo: Repository, commit: NewCommit): Promise<string> {

@@ -1,5 +1,4 @@
-import { mkdir, mkdtemp, rm, writeFile } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
+import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import { orderCandidates } from '../../adopt/order/order.ts';
@@ -8,6 +7,7 @@ import type { Candidate } from '../../adopt/order/stacks.ts';
 import { type Survey, surveyPulls } from '../../adopt/order/survey.ts';
 import { unique, uniqueBy } from '../../core/collections.ts';
 import { sections } from '../../core/markdown.ts';
+import { withTemporaryFolder } from '../../core/temporary.ts';
 import { count, listSome, stripControls, truncate } from '../../core/text.ts';
 import { OWN_BRANCH_PREFIX } from '../../engine/own-branch.ts';
 import { Clone } from '../../git/clone.ts';
@@ -59,8 +59,7 @@ async function surveyGitHub(
 ): Promise<Survey> {
   const own = await cli.repo();
   const { staging } = (await cli.config()).sync;
-  const folder = await mkdtemp(join(tmpdir(), 'graft-order-'));
-  try {
+  return withTemporaryFolder('order', async (folder) => {
     const repo = await Repository.createBare(folder);
     if (!(await isShallow(own))) {
       const objects = await own.text([
@@ -78,9 +77,7 @@ async function surveyGitHub(
     cli.progress(`Fetching the open pull requests of ${repository.fullName}`);
     const baseRef = base?.replace(/^origin\//, '') ?? repository.defaultBranch;
     return await surveyPulls({ forge, clone }, { baseRef, staging });
-  } finally {
-    await rm(folder, { recursive: true, force: true });
-  }
+  });
 }
 
 async function surveyRevisions(cli: Cli, revisions: string[], baseName?: string): Promise<Survey> {
