@@ -1,4 +1,7 @@
+import { writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
 import { unique } from '../core/collections.ts';
+import { withTemporaryFolder } from '../core/temporary.ts';
 import { gitFailure } from './process.ts';
 import type { Repository } from './repository.ts';
 import { GRAFT_IDENTITY, writeCommit } from './write.ts';
@@ -32,4 +35,18 @@ export async function mergeTrees(
   const base = await wrap('base', []);
   const [ours, theirs] = await Promise.all([wrap('ours', [base]), wrap('theirs', [base])]);
   return mergeCommits(repo, ours, theirs);
+}
+
+/** Merges three versions of one file. Undefined if they conflict, or are not text. */
+export function mergeTexts(
+  repo: Repository,
+  sides: { base: Buffer; ours: Buffer; theirs: Buffer },
+): Promise<Buffer | undefined> {
+  const names = ['ours', 'base', 'theirs'] as const;
+  return withTemporaryFolder('merge', async (folder) => {
+    await Promise.all(names.map((name) => writeFile(join(folder, name), sides[name])));
+    const files = names.map((name) => join(folder, name));
+    const result = await repo.run(['merge-file', '--stdout', ...files], { allowFailure: true });
+    return result.exitCode === 0 ? result.stdout : undefined;
+  });
 }

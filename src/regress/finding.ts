@@ -1,23 +1,23 @@
 import { findingId } from '../core/finding.ts';
 import { count, listSome, shortSha, truncate } from '../core/text.ts';
-import type { FileChange } from '../git/diff.ts';
 import { counted, textsOf } from './blocks.ts';
 import type { Verdict } from './judge.ts';
-import { editsOf } from './line-edits.ts';
 import type { Reversal } from './reversal.ts';
 import type { Signals } from './signal-types.ts';
-import type { CommitRef, Entry, RegressionFinding, Repair, Rule } from './types.ts';
+import type { CommitRef, RegressionFinding, Repair, Rule } from './types.ts';
 
 export function nameOf({ sha, subject }: CommitRef): string {
   return `${shortSha(sha)} "${truncate(subject, 100)}"`;
 }
 
 /** The id leaves the rule out, which may change with the next push while the loss stays. */
-export function findingOf({ signals, severity, evidence }: Verdict): RegressionFinding {
-  const reversal = withoutEdits(signals);
+export function findingOf(
+  { signals, severity, evidence }: Verdict,
+  reversal: Reversal,
+  repair: Repair | undefined,
+): RegressionFinding {
   const { diff, victims, lost, revived } = reversal;
   const rule = ruleOf(signals);
-  const repair = repairOf(reversal);
   const shas = victims.map(({ sha }) => shortSha(sha)).join(', ');
   return {
     id: findingId('regress', victims[0].sha, diff.path),
@@ -26,7 +26,7 @@ export function findingOf({ signals, severity, evidence }: Verdict): RegressionF
     message: messageOf(rule, reversal, signals),
     path: diff.path,
     line: diff.status === 'deleted' ? undefined : (revived[0] ?? lost[0])?.newLine,
-    fix: `${repair ? 'Apply the restoring patch' : 'Put the lost work back'}. If this is meant, write "Reverts ${shas}" in the description or a commit message.`,
+    fix: `Put the lost work back. If this is meant, write "Reverts ${shas}" in the description or a commit message.`,
     undoes: victims.map(({ sha }) => sha),
     victims: victims.map(({ sha, subject, pull }) => ({ sha, subject, pull })),
     lost: textsOf(lost),
@@ -37,7 +37,7 @@ export function findingOf({ signals, severity, evidence }: Verdict): RegressionF
 }
 
 /** Next to lines that are plainly undone, those that were edited are the contribution's own work. */
-function withoutEdits({ reversal, merge }: Signals): Reversal {
+export function withoutEdits({ reversal, merge }: Signals): Reversal {
   const pieces = reversal.pieces.filter(
     ({ kind, sites }) =>
       kind !== 'thinned' || sites.every(({ added }) => counted(added).length === 0),
@@ -76,25 +76,6 @@ function messageOf(
     'code-resurrected': `This brings back ${back} that ${work} removed.`,
   };
   return messages[rule] ?? `This undoes ${work}: it drops ${gone} and brings back ${back}.`;
-}
-
-function repairOf({ diff, pieces, lost, revived, original }: Reversal): Repair | undefined {
-  const { before, after } = entriesOf(diff);
-  if (pieces.length === 0) {
-    const to = original?.oid ? { oid: original.oid, mode: diff.newMode } : before;
-    return { kind: 'entry', from: after, to };
-  }
-  // Such lines were not UTF-8, so their bytes are not known.
-  if ([...lost, ...revived].some(({ text }) => text.includes('\uFFFD'))) return undefined;
-  const edits = editsOf(pieces);
-  return edits && after && { kind: 'lines', from: after, edits };
-}
-
-function entriesOf(change: FileChange): Record<'before' | 'after', Entry | undefined> {
-  return {
-    before: change.oldOid === undefined ? undefined : { oid: change.oldOid, mode: change.oldMode },
-    after: change.newOid === undefined ? undefined : { oid: change.newOid, mode: change.newMode },
-  };
 }
 
 /** A finding as it is printed, without what only `restore` needs. */

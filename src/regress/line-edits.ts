@@ -1,11 +1,14 @@
+import { diffArrays } from 'diff';
 import { diff3Merge } from 'node-diff3';
 import { groupBy, uniqueBy } from '../core/collections.ts';
 import { type Block, counted, keysOf, type Line } from './blocks.ts';
-import { Bag, similarity, tokensOf, without } from './lines.ts';
+import { Bag, isSubstantial, similarity, tokensOf, without } from './lines.ts';
 import type { Piece } from './reversal.ts';
 import type { LineEdits } from './types.ts';
 
 const SAME_LINE = 0.5;
+/** Comparing is quadratic in the lines that differ, and no one reads a patch that long. */
+export const MAX_CHANGED_LINES = 3000;
 
 /** The edits that cancel these pieces and leave the rest of the change; none if that needs thought. */
 export function editsOf(pieces: readonly Piece[]): LineEdits | undefined {
@@ -41,6 +44,24 @@ export function applyEdits(content: Buffer, { drop, insert }: LineEdits): Buffer
   return Buffer.from(endsOpen ? text.replace(/\r?\n$/, '') : text, 'latin1');
 }
 
+/** None if the change is too long, or is also one of encoding or line endings. */
+export function editsBetween(from: Buffer, to: Buffer): LineEdits | undefined {
+  const linesIn = (content: Buffer): string[] => content.toString().split(/\r?\n/);
+  const changes = diffArrays(linesIn(from), linesIn(to), { maxEditLength: MAX_CHANGED_LINES });
+  const edits: LineEdits = { drop: [], insert: [] };
+  let line = 1;
+  for (const { added, removed, value } of changes ?? []) {
+    for (const [index, text] of value.entries()) {
+      // A fraction is not taken for the number of a base line that other edits insert.
+      const order = line + (index + 1) / (value.length + 1);
+      if (added) edits.insert.push({ before: line, order, text });
+      if (removed) edits.drop.push(line + index);
+    }
+    if (!added) line += value.length;
+  }
+  return applyEdits(from, edits).equals(to) ? edits : undefined;
+}
+
 /** Merges the commit's edit and the contribution's edit of one line, word by word. */
 function reword({ lost: [current], revived: [next] }: Piece, former: Line): LineEdits | undefined {
   if (!current || !next) return undefined;
@@ -71,8 +92,13 @@ function cancel({ block, sites, lost, revived, kind, insertAt }: Piece): LineEdi
   const erased = new Bag(without(keysOf(block.removed), keysOf(revived)));
   return combineEdits(
     sites.map((site) => {
-      const kept = withFiller(site.removed, new Set(lost), wrote);
-      const drop = withFiller(site.added, new Set(revived), erased).map(({ newLine }) => newLine);
+      const dropped = withFiller(site.added, new Set(revived), erased);
+      // A neighbour that only gained or lost a comma is still there.
+      const staying = new Bag(without(keysOf(site.added), keysOf(dropped)).filter(isSubstantial));
+      const kept = withFiller(site.removed, new Set(lost), wrote).filter(
+        ({ counts, key }) => counts || !staying.take(key),
+      );
+      const drop = dropped.map(({ newLine }) => newLine);
       const before = drop[0] ?? placeOf(site, kept);
       return { drop, insert: kept.map(({ oldLine, text }) => ({ before, order: oldLine, text })) };
     }),

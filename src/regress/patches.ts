@@ -4,17 +4,16 @@ import { unique } from '../core/collections.ts';
 import { looksBinary } from '../core/text.ts';
 import { MODES, readBlobs } from '../git/objects.ts';
 import type { Repository } from '../git/repository.ts';
-import { applyEdits } from './line-edits.ts';
+import { applyEdits, MAX_CHANGED_LINES } from './line-edits.ts';
+import { withSoundRepairs } from './sound-repairs.ts';
 import type { Entry, RegressionFinding, Repair } from './types.ts';
-
-/** Comparing is quadratic in the lines that differ, and no one reads a patch that long. */
-const MAX_CHANGED_LINES = 3000;
 
 /** Gives each finding that can be repaired, in text, the patch that does it. */
 export async function withPatches(
   repo: Repository,
-  findings: readonly RegressionFinding[],
+  found: readonly RegressionFinding[],
 ): Promise<RegressionFinding[]> {
+  const findings = await withSoundRepairs(repo, found);
   const entries = findings.flatMap(({ repair }) => (repair ? entriesOf(repair) : []));
   const oids = unique(entries.map(({ oid }) => oid));
   const blobs = new Map((await readBlobs(repo, oids)).map((blob, index) => [oids[index], blob]));

@@ -38,4 +38,6 @@ export interface Reversal {
   original?: { path: string; oid: string | undefined };
   /** The file as it was before the victims. */
   formerOid: string | undefined;
+  /** The file as the victim left it, where lines of one commit are undone. */
+  victimOid?: string;
 }

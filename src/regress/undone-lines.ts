@@ -2,7 +2,7 @@ import { groupBy, sum, unique } from '../core/collections.ts';
 import { isLockFile } from '../core/file-kinds.ts';
 import { blame, type Overlap } from './blame.ts';
 import { type Block, counted, keysOf, type Line, wordsIn } from './blocks.ts';
-import { Bag, share, without } from './lines.ts';
+import { Bag, isSubstantial, share, without } from './lines.ts';
 import type { Piece, Reversal } from './reversal.ts';
 import type { Trail } from './trails.ts';
 import type { Rule } from './types.ts';
@@ -14,6 +14,7 @@ const MOST = 0.6;
 const UNMISTAKABLE_LINES = 4;
 /** Lines whose successors keep this share of their words were edited, not dropped. */
 const REWORDED = 0.75;
+const COMMENT_LEADER = /^(\/\/[/!]?|#|\*|--)/;
 
 /** What each recent commit loses to the contribution's blocks in one file, newest commit first. */
 export function findUndoneLines({ diff, steps }: Trail, sites: readonly Block[]): Reversal[] {
@@ -46,6 +47,7 @@ export function findUndoneLines({ diff, steps }: Trail, sites: readonly Block[])
       revived,
       pieces,
       formerOid: step.change.oldOid,
+      victimOid: step.change.newOid,
       coverage: Math.min(1, share(lost.length + revived.length, sum(standing) + removed.length)),
       purity: share(nearby.filter((line) => undoing.has(line)).length, nearby.length),
     });
@@ -57,7 +59,7 @@ export function findUndoneLines({ diff, steps }: Trail, sites: readonly Block[])
 function piecesOf(overlap: Overlap, standing: number, unclaimed: Set<Line>): Piece[] {
   const { block } = overlap;
   const lost = counted(overlap.taken);
-  if (overlap.sites.length === 0 && lost.length === 0) return [];
+  if ((overlap.sites.length === 0 && lost.length === 0) || isOnlyReflowed(block)) return [];
   const old = counted(block.removed);
   const nearby = overlap.sites.flatMap(({ added }) => added).filter((line) => unclaimed.has(line));
   const revived = sameLines(old, nearby);
@@ -81,7 +83,8 @@ function piecesOf(overlap: Overlap, standing: number, unclaimed: Set<Line>): Pie
   if (old.length === 0) {
     if (!mostlyLost || isReworded(lost, nearby)) return [piece('thinned', lost, [])];
     const dropped = piece('dropped', lost, []);
-    const whole = lost.length === counted(block.added).length;
+    const whole =
+      lost.length === counted(block.added).length && !keysOf(block.removed).some(isSubstantial);
     return [whole ? { ...dropped, insertAt: crowdedStart(dropped) } : dropped];
   }
   const values = findOldValues(old, lost, unclaimed, nearby);
@@ -94,6 +97,18 @@ function piecesOf(overlap: Overlap, standing: number, unclaimed: Set<Line>): Pie
     })),
     ...(rest.length > 0 ? [piece('thinned', rest, [])] : []),
   ];
+}
+
+/** A formatter broke the same code, or the same comment, into other lines. */
+function isOnlyReflowed({ removed, added }: Block): boolean {
+  if (removed.length === 0 || added.length === 0) return false;
+  const allComments = [...removed, ...added].every(({ key }) => COMMENT_LEADER.test(key));
+  const joined = (lines: readonly Line[]): string =>
+    lines
+      .map(({ key }) => (allComments ? key.replace(COMMENT_LEADER, '') : key))
+      .join('')
+      .replace(/[,;]/g, '');
+  return joined(removed) === joined(added);
 }
 
 /** A list that grows and shrinks again breaks into its old lines, with other items in it. */

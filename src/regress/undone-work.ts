@@ -2,7 +2,7 @@ import { unique } from '../core/collections.ts';
 import { listCommits } from '../git/commits.ts';
 import { findLosingMerges } from './base-merges.ts';
 import type { Contribution } from './contribution.ts';
-import { findingOf } from './finding.ts';
+import { findingOf, withoutEdits } from './finding.ts';
 import { refOf } from './history.ts';
 import { Intent } from './intent.ts';
 import { deservesParsing, judge } from './judge.ts';
@@ -41,8 +41,14 @@ export async function findUndoneWork(
     signals.declared ||= commits.some((commit) => intent.declares(commit));
   }
 
-  return judge(all, intent).map((verdict) => {
-    const finding = findingOf(verdict);
+  const verdicts = new Map(
+    judge(all, intent).map((verdict) => [withoutEdits(verdict.signals), verdict]),
+  );
+  if (verdicts.size === 0) return [];
+  const { findRepairs } = await import('./repairs.ts');
+  const repairs = await findRepairs(contribution.repo, [...verdicts.keys()]);
+  return [...verdicts].map(([reversal, verdict]) => {
+    const finding = findingOf(verdict, reversal, repairs.get(reversal));
     const inside = inner.get(verdict.signals.reversal) ?? [];
     return { ...finding, undoes: unique([...finding.undoes, ...inside.map(({ sha }) => sha)]) };
   });

@@ -1,4 +1,11 @@
-import { isGeneratedPath, isLockFile, isTest, isVendored } from '../core/file-kinds.ts';
+import {
+  isCode,
+  isGeneratedPath,
+  isLockFile,
+  isTest,
+  isTestData,
+  isVendored,
+} from '../core/file-kinds.ts';
 import { count, listSome, shortSha } from '../core/text.ts';
 import type { Line } from './blocks.ts';
 import type { Reversal } from './reversal.ts';
@@ -121,6 +128,7 @@ export function weighExplanations(signals: Signals): Weight[] {
       sameAuthor &&
       weight(-1, 'Its author wrote that commit, and does little else here.'),
     followsOthers(reversal.diff.path) &&
+      !cutsOutTest(reversal) &&
       !signals.sourceUndone &&
       weight(-1, 'Such a file follows the code, which is not undone.'),
   ].filter((found) => typeof found === 'object');
@@ -129,6 +137,20 @@ export function weighExplanations(signals: Signals): Weight[] {
 /** Files that change because others do. */
 export function followsOthers(path: string): boolean {
   return isTest(path) || isGeneratedPath(path) || isVendored(path);
+}
+
+/** A test that keeps up with the code is edited. It does not lose exactly one commit's work. */
+function cutsOutTest({
+  diff: { path },
+  pieces,
+  lost,
+  revived,
+  coverage,
+  purity,
+}: Reversal): boolean {
+  const written = isCode(path) && !isTestData(path) && !isGeneratedPath(path) && !isVendored(path);
+  const cut = pieces.length > 0 && lost.length >= Math.max(2, 4 * revived.length);
+  return written && cut && coverage >= MOST && purity >= MOST;
 }
 
 /** What stands before a version tells whose it is. */

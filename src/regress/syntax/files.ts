@@ -37,3 +37,20 @@ export async function readOutlines(
     }),
   );
 }
+
+/** How to tell whether a text is well formed as a file of this name, if Graft can. */
+export function syntaxCheckOf(path: string): ((source: string) => Promise<boolean>) | undefined {
+  const grammar = grammarOf(path);
+  if (!grammar) return path.endsWith('.json') ? isJson : undefined;
+  return async (source) =>
+    source.length <= MAX_SOURCE_BYTES && (await import('./outline.ts')).parses(grammar, source);
+}
+
+async function isJson(source: string): Promise<boolean> {
+  try {
+    JSON.parse(source);
+    return true;
+  } catch {
+    return false;
+  }
+}

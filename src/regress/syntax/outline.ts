@@ -16,7 +16,7 @@ export interface Declaration extends Name {
 
 export interface Outline {
   declarations: Declaration[];
-  /** Every identifier outside comments and strings. A `member` follows a dot. */
+  /** Every identifier outside comments and strings. A `member` follows a dot or `::`. */
   identifiers: Array<Name & { member: boolean }>;
 }
 
@@ -36,6 +36,8 @@ const FUNCTION =
 const CLASS = /^(class|struct|impl|trait|interface|module)(_(?!body)\w+)?$/;
 const MEMBER_FIELDS = ['property', 'attribute', 'field'];
 
+const ACCESSORS = ['.', '?.', '&.', '::', '->', '?->'];
+
 const initialise = lazy(() => Parser.init());
 const languages = new Map<string, Promise<Language>>();
 
@@ -49,23 +51,36 @@ function loadLanguage(name: string): Promise<Language> {
 }
 
 /** What a source text declares, and where it uses the names that are `sought`. */
-export async function outlineOf(
+export function outlineOf(
   grammar: Grammar,
   source: string,
   sought: ReadonlySet<string> = new Set(),
 ): Promise<Outline> {
-  const language = await loadLanguage(grammar.name);
-  const parser = new Parser().setLanguage(language);
-  const tree = parser.parse(source);
-  try {
-    const root = tree?.rootNode;
+  return readTree(grammar, source, (root) => {
     const nodes = sought.size > 0 ? (root?.descendantsOfType(IDENTIFIERS) ?? []) : [];
     return {
       declarations: root ? declarationsIn(root, grammar) : [],
       identifiers: nodes
         .filter(({ text }) => sought.has(text))
-        .map((node) => ({ ...nameAt(node), member: isMember(node) })),
+        .map((node) => ({ ...nameAt(node), member: isMember(node) || isQualified(node) })),
     };
+  });
+}
+
+export function parses(grammar: Grammar, source: string): Promise<boolean> {
+  return readTree(grammar, source, (root) => root?.hasError === false);
+}
+
+async function readTree<T>(
+  grammar: Grammar,
+  source: string,
+  read: (root: Node | undefined) => T,
+): Promise<T> {
+  const language = await loadLanguage(grammar.name);
+  const parser = new Parser().setLanguage(language);
+  const tree = parser.parse(source);
+  try {
+    return read(tree?.rootNode);
   } finally {
     tree?.delete();
     parser.delete();
@@ -132,4 +147,12 @@ function nameAt(node: Node): Name {
 
 function isMember(node: Node): boolean {
   return MEMBER_FIELDS.some((field) => node.parent?.childForFieldName(field)?.id === node.id);
+}
+
+/** An arrow also stands before a return type or a lambda's body, which belong to nothing. */
+function isQualified({ previousSibling, parent }: Node): boolean {
+  const accessor = previousSibling?.type ?? '';
+  const ownModule = /^(self|super|crate)$/.test(previousSibling?.previousSibling?.type ?? '');
+  if (accessor === '::' && ownModule) return false;
+  return ACCESSORS.includes(accessor) && (accessor !== '->' || /member/.test(parent?.type ?? ''));
 }
