@@ -1,14 +1,12 @@
-import { execFileSync } from 'node:child_process';
 import { adopt, noWorkshop } from '../src/adopt/adopt.ts';
 import { defaultConfig } from '../src/config/load.ts';
 import { shortSha } from '../src/core/text.ts';
 import { mergeTrees } from '../src/git/merge.ts';
-import { Repository } from '../src/git/repository.ts';
 import { resolveCommit } from '../src/git/revisions.ts';
 import { checkRegressions } from '../src/regress/check.ts';
 import { isAlarm } from '../src/regress/summary.ts';
-import { scratchFolder } from '../test/support/scratch.ts';
 import { type Judgement, judge } from './adopt/judge.ts';
+import { borrow } from './support/borrow.ts';
 import { cloneOf, readCases } from './support/cases.ts';
 
 const [clones, only = ''] = process.argv.slice(2);
@@ -73,20 +71,4 @@ function isWhole({ undone, restored, damaged }: Judgement): boolean {
 
 function isAsRepaired({ repaired, repairedAndRestored, damaged }: Judgement): boolean {
   return repaired > 0 && repairedAndRestored === repaired && damaged === 0;
-}
-
-/** A clone that can be written to, and shares the objects of one that must not be. */
-function borrow(source: string): Repository {
-  const folder = scratchFolder();
-  execFileSync('git', [
-    'clone',
-    '--quiet',
-    '--shared',
-    '--bare',
-    '--single-branch',
-    '--no-tags',
-    source,
-    folder,
-  ]);
-  return new Repository(folder);
 }

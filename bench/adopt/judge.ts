@@ -41,7 +41,13 @@ export function judge(gitDir: string, revert: Case, result: string): Judgement {
   const undone = [...contributed.keys()].filter(
     (key) => files.includes(pathOf(key)) && undoes(key),
   );
-  const repaired = undone.filter(reverses(byProject));
+  // A line of a file that the commit moved is right if it is back under the new name.
+  const kept = new Set(pathsIn(gitDir, commit));
+  const isRight = (delta: Delta) => (key: string) =>
+    kept.has(pathOf(key)) || (contributed.get(key) ?? 0) > 0
+      ? reverses(delta)(key)
+      : [...delta].some(([other, change]) => change > 0 && textOf(other) === textOf(key));
+  const repaired = undone.filter(isRight(byProject));
   // A line that the project's repair put right the same way was no part of the feature.
   const isRepair = (key: string): boolean =>
     (byProject.get(key) ?? 0) * (corrected.get(key) ?? 0) > 0;
@@ -50,9 +56,9 @@ export function judge(gitDir: string, revert: Case, result: string): Judgement {
   );
   return {
     undone: undone.length,
-    restored: undone.filter(reverses(corrected)).length,
+    restored: undone.filter(isRight(corrected)).length,
     repaired: repaired.length,
-    repairedAndRestored: repaired.filter(reverses(corrected)).length,
+    repairedAndRestored: repaired.filter(isRight(corrected)).length,
     damaged: damaged.length,
   };
 }
@@ -60,7 +66,15 @@ export function judge(gitDir: string, revert: Case, result: string): Judgement {
 const pathOf = (key: string): string => key.slice(0, key.indexOf('\0'));
 const textOf = (key: string): string => key.slice(key.indexOf('\0') + 1);
 
-/** Indentation is ignored, and so are lines with no letter or digit, which belong to nobody. */
+function pathsIn(gitDir: string, commit: string): string[] {
+  const args = ['--git-dir', gitDir, 'ls-tree', '-r', '-z', '--name-only', commit];
+  return execFileSync('git', args, { encoding: 'utf8', maxBuffer: 2 ** 30 }).split('\0');
+}
+
+/**
+ * Indentation is ignored, and so are lines with no letter or digit, which belong to nobody. Braces
+ * left open or closed once too often count as a line.
+ */
 function deltaOf(gitDir: string, from: string, to: string): Delta {
   const git: Git = (args, input) =>
     execFileSync('git', ['--git-dir', gitDir, '-c', 'core.quotePath=false', ...args], {
@@ -85,7 +99,9 @@ function deltaOf(gitDir: string, from: string, to: string): Delta {
   for (const file of patch.split(/^diff --git /m).filter((text) => text.includes('\n@@'))) {
     const path = /^.* b\/(.*)/.exec(file)?.[1] ?? '';
     for (const [, sign, text = ''] of file.slice(file.indexOf('\n@@')).matchAll(/^([+-])(.*)$/gm)) {
-      add(path, text, sign === '+' ? 1 : -1);
+      const change = sign === '+' ? 1 : -1;
+      add(path, text, change);
+      add(path, 'unmatched brace', change * (text.split('{').length - text.split('}').length));
     }
   }
   return new Map([...delta].filter(([, change]) => change !== 0));
