@@ -9,7 +9,13 @@ import { Repository } from '../git/repository.ts';
 
 /** What a killed git leaves behind. A lock would block every later fetch. */
 const LEFTOVER = /(\.lock|\.keep|[\\/]tmp_\w+|^gc\.pid)$/;
-const CODES_OF_DAMAGE = ['git-failed', 'git-missing', 'unknown-revision', 'unrelated-histories'];
+const CODES_OF_DAMAGE = [
+  'git-failed',
+  'git-missing',
+  'unknown-revision',
+  'head-not-served',
+  'unrelated-histories',
+];
 const NETWORK_FAULT = /unable to access|RPC failed|early EOF|remote end hung up/;
 
 /** Whether an error is worth an fsck, which is slow in a large repository. */

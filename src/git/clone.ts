@@ -51,6 +51,10 @@ export class Clone {
     return this.#fetchRef(`refs/pull/${number}/head`);
   }
 
+  tryFetchPull(number: number): Promise<string | undefined> {
+    return this.fetchPull(number).catch(undefinedIfGone);
+  }
+
   async fetchPulls(numbers: readonly number[]): Promise<void> {
     if (numbers.length > 0) await this.#fetch(numbers.map((number) => `refs/pull/${number}/head`));
   }
