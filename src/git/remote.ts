@@ -1,6 +1,5 @@
 import { GraftError } from '../core/errors.ts';
-import { truncate } from '../core/text.ts';
-import type { GitResult } from './process.ts';
+import { type GitResult, gitFailure } from './process.ts';
 import type { Repository } from './repository.ts';
 
 export interface Remote {
@@ -8,6 +7,8 @@ export interface Remote {
   url: string;
   /** Asked for each command, because installation tokens expire. */
   token?: () => Promise<string>;
+  /** For each command. */
+  timeLimitMs?: number;
 }
 
 export interface PushTarget {
@@ -18,6 +19,7 @@ export interface PushTarget {
 }
 
 const TIME_LIMIT_MS = 20 * 60_000;
+const TRY_AGAIN = 'Check the connection and try again.';
 
 /** Git reports a refusal only as text. The first match wins. */
 const REFUSALS: ReadonlyArray<{ pattern: RegExp; code: string; remedy: string }> = [
@@ -33,7 +35,7 @@ const REFUSALS: ReadonlyArray<{ pattern: RegExp; code: string; remedy: string }>
     remedy: "A branch rule forbids the push. Exempt Graft's branches from it.",
   },
   {
-    pattern: /exists; cannot create/,
+    pattern: /exists; cannot create|directory file conflict|refname conflict|conflicting branches/,
     code: 'ref-name-taken',
     remedy:
       'Git cannot hold a branch and a folder of branches under one name. Rename or delete one.',
@@ -86,12 +88,16 @@ export async function pushBranch(
 }
 
 async function talkTo(repo: Repository, remote: Remote, args: string[], input = ''): Promise<void> {
-  const result = await repo.run(args, {
-    input: `${input}\n`,
-    env: await credentials(remote),
-    allowFailure: true,
-    signal: AbortSignal.timeout(TIME_LIMIT_MS),
-  });
+  const { timeLimitMs = TIME_LIMIT_MS } = remote;
+  const env = await credentials(remote);
+  const signal = AbortSignal.timeout(timeLimitMs);
+  const result = await repo
+    .run(args, { input: `${input}\n`, env, allowFailure: true, signal })
+    .catch((error: unknown) => {
+      if (!signal.aborted) throw error;
+      const message = `git ${args[0]} did not end within ${timeLimitMs / 1000} s.`;
+      throw new GraftError('remote-stalled', message, TRY_AGAIN, { transient: true });
+    });
   if (result.exitCode !== 0) throw remoteFailure(args, result);
 }
 
@@ -110,11 +116,9 @@ async function credentials({ url, token }: Remote): Promise<Record<string, strin
   };
 }
 
-function remoteFailure(args: readonly string[], { stderr }: GitResult): GraftError {
-  const message = `git ${args[0]} failed (${truncate(stderr.trim(), 600)}).`;
-  const refusal = REFUSALS.find(({ pattern }) => pattern.test(stderr));
+function remoteFailure(args: readonly string[], result: GitResult): GraftError {
+  const { message } = gitFailure(args, result);
+  const refusal = REFUSALS.find(({ pattern }) => pattern.test(result.stderr));
   if (refusal) return new GraftError(refusal.code, message, refusal.remedy);
-  return new GraftError('remote-failed', message, 'Check the connection and try again.', {
-    transient: true,
-  });
+  return new GraftError('remote-failed', message, TRY_AGAIN, { transient: true });
 }
