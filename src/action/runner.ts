@@ -64,11 +64,9 @@ function notOnRunner(problem: string): GraftError {
 }
 
 const RUN_AS_THE_PULL = ['pull_request', 'pull_request_review_comment'];
-const dependabotSchema = z.object({ login: z.literal('dependabot[bot]') });
 
-/** Whether GitHub gave this run a token that can only read: for a fork, or for Dependabot. */
+/** A fork's run can only read. Dependabot's gets the `permissions` that the workflow asks for. */
 export function hasReadOnlyToken({ eventName, payload }: Runner): boolean {
-  const byDependabot = dependabotSchema.safeParse(payload.sender).success;
-  if (!RUN_AS_THE_PULL.includes(eventName)) return eventName === 'push' && byDependabot;
-  return byDependabot || pull.safeParse(payload.pull_request).data?.fromFork === true;
+  if (!RUN_AS_THE_PULL.includes(eventName)) return false;
+  return pull.safeParse(payload.pull_request).data?.fromFork === true;
 }

@@ -96,15 +96,13 @@ describe('a review through the example workflow', () => {
   });
 });
 
-it("writes nothing with Dependabot's token", async () => {
-  const world = await createWorld({ door: 'none', files, config: { review: { bots: true } } });
-  world.openPull({ files: CLEAN });
+it("posts the checks on Dependabot's pull request, where they may be required", async () => {
+  const world = await createWorld({ door: 'none', files });
+  const pull = world.openPull({ files: CLEAN });
   const { name, payload } = world.events.at(-1);
   const sender = { id: 1, login: 'dependabot[bot]', type: 'Bot' };
-  const event = { name, payload: { ...payload, sender } };
-  const run = await startAction(world, { event, inputs: { 'github-token': world.token('fork') } })
-    .result;
-  expect([run.status, run.outputs.result, writesOf(world)]).toEqual([0, 'passed', []]);
+  await startAction(world, { event: { name, payload: { ...payload, sender } } }).result;
+  expect(world.checks(pull).map(({ status }) => status)).toEqual(['completed', 'completed']);
 });
 
 it('answers once for a run and its re-run, and again for another event', async () => {
