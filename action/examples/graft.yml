@@ -33,6 +33,7 @@ on:
 permissions: {}
 
 jobs:
+  # Require the checks that Graft posts, not this job: a later run that skips it counts as a pass.
   review:
     if: |
       github.event_name == 'merge_group'
