@@ -14,9 +14,9 @@ const installationsSchema = z.array(
   }),
 );
 
-const pushed = z.object({ pushed_at: maybe(z.string()) });
+const activity = z.object({ pushed_at: maybe(z.string()), archived: z.boolean().default(false) });
 const repositoriesSchema = z
-  .object({ repositories: z.array(z.intersection(repository, pushed)) })
+  .object({ repositories: z.array(z.intersection(repository, activity)) })
   .transform((page) => page.repositories);
 
 /** Lists every installation's repositories, and forgets those that the App has lost unnoticed. */
@@ -43,8 +43,10 @@ export async function discover(
 ): Promise<void> {
   const api = new Api(github.client(installation), '');
   const listed = await api.list('GET /installation/repositories', {}, repositoriesSchema);
-  for (const { pushed_at, ...repository } of listed) {
+  for (const { pushed_at, archived, ...repository } of listed) {
     attempt.signal.throwIfAborted();
+    // GitHub refuses every write there, so each scheduled audit would fail.
+    if (archived) continue;
     const learnedAt = await repositories.remember(installation, repository);
     if (learnedAt && pushed_at && Date.parse(pushed_at) < learnedAt.getTime()) continue;
     await intake.chore(attempt.id, { kind: 'learn-schedule', installation, repository });

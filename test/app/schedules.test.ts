@@ -44,6 +44,17 @@ it('fires a schedule once across restarts, and follows the configuration', async
   expect(world.issues()).toHaveLength(1);
 });
 
+it('audits no archived repository', async () => {
+  const harness = await openHarness();
+  harness.createWorld({ files }).hosted.settings.archived = true;
+  harness.clock.time = '2030-01-01T23:59:00Z';
+  const app = await harness.start();
+  await harness.settle();
+  harness.clock.time = '2030-01-02T00:00:00Z';
+  await harness.settle();
+  expect(await auditsBy(app)).toBe(0);
+});
+
 describe.skipIf(!hasPostgres)(`a schedule ${ON_POSTGRES}`, () => {
   let postgres: Postgres;
   beforeAll(async () => {

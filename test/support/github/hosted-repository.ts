@@ -56,6 +56,7 @@ export class HostedRepository {
     /** Shell patterns of the branches that refuse pushes over HTTP. */
     protectedBranches: [] as string[],
     squashBody: 'COMMIT_MESSAGES' as SquashBody,
+    archived: false,
     hasIssues: true,
     hasDependabotAlerts: true,
     actionsMayOpenPulls: true,

@@ -36,7 +36,7 @@ export function repositoryJson(repo: HostedRepository): Json {
   return {
     ...shortRepositoryJson(repo),
     visibility: repo.isPrivate ? 'private' : 'public',
-    archived: false,
+    archived: repo.settings.archived,
     disabled: false,
     has_issues: repo.settings.hasIssues,
     default_branch: repo.defaultBranch,
