@@ -20,8 +20,6 @@ export interface CallUsage {
 export interface AgentHooks {
   /** Stops every task. Its reason is thrown as it is. */
   signal?: AbortSignal;
-  /** Lowers the configured cap, as a daily budget does. */
-  tokenCap?: number;
   /** Awaited after each answered call. */
   onUsage?(call: CallUsage): unknown;
   /** Wraps each call together with its retries, as a circuit breaker does. */
@@ -39,8 +37,8 @@ export interface AgentSetup extends AgentHooks {
 const WIND_UP_AT = 0.8;
 
 export function assembleAgent(setup: AgentSetup): Agent {
-  const { settings, tokenCap = Number.POSITIVE_INFINITY, hides } = setup;
-  const budget = new Budget(Math.min(settings.maxTokensPerJob, tokenCap));
+  const { settings, hides } = setup;
+  const budget = new Budget(settings.maxTokensPerJob);
   return {
     run: (task) => runTask(setup, budget, task),
     usage: () => budget.usage(),

@@ -1,6 +1,7 @@
 import { GraftError } from '../core/errors.ts';
 import { count } from '../core/text.ts';
 import type { Usage } from './types.ts';
+import { addUsage, NO_USAGE } from './usage.ts';
 
 /** Below the size at which the SDK insists on streaming. */
 const LONGEST_REPLY = 16_000;
@@ -15,12 +16,12 @@ export function chargeFor({ inputTokens, cachedTokens, outputTokens }: Usage): n
 /** A job's token cap. Each call reserves its worst case first, so parallel tasks cannot overdraw. */
 export class Budget {
   readonly #cap: number;
-  readonly #usage: Usage = { calls: 0, inputTokens: 0, cachedTokens: 0, outputTokens: 0 };
   readonly #running = new Set<Promise<unknown>>();
+  #usage = NO_USAGE;
   #reserved = 0;
 
   constructor(cap: number) {
-    this.#cap = Math.max(0, cap);
+    this.#cap = cap;
   }
 
   usage(): Usage {
@@ -61,10 +62,7 @@ export class Budget {
     this.#reserved += tokens;
     try {
       const result = await call();
-      this.#usage.calls += result.usage.calls;
-      this.#usage.inputTokens += result.usage.inputTokens;
-      this.#usage.cachedTokens += result.usage.cachedTokens;
-      this.#usage.outputTokens += result.usage.outputTokens;
+      this.#usage = addUsage(this.#usage, result.usage);
       return result;
     } finally {
       this.#reserved -= tokens;
@@ -75,7 +73,7 @@ export class Budget {
     return new GraftError(
       'token-budget',
       `The next model call needs about ${count(inputTokens + SHORTEST_REPLY, 'token')}, and this job has ${this.remaining().toLocaleString('en')} left of ${this.#cap.toLocaleString('en')}.`,
-      "Split the work or raise `model.maxTokensPerJob`. If the App's daily budget is spent, try again tomorrow.",
+      'Split the work or raise `model.maxTokensPerJob`.',
     );
   }
 }

@@ -1,9 +1,8 @@
-import { Octokit } from '@octokit/rest';
 import { Probot, ProbotOctokit } from 'probot';
 import { z } from 'zod';
 import { hasCode } from '../core/errors.ts';
-import { packageVersion } from '../core/package.ts';
 import { Api, type GitHubClient } from '../github/api.ts';
+import { createOctokit, userAgent } from '../github/client.ts';
 import { toGitHubError } from '../github/errors.ts';
 import type { Breaker } from './breaker.ts';
 import type { Credentials } from './credentials.ts';
@@ -18,8 +17,6 @@ interface Request {
   url: string;
   query?: unknown;
 }
-
-const USER_AGENT = `graft/${packageVersion()}`;
 
 const tokenSchema = z
   .object({ token: z.string(), expires_at: z.string() })
@@ -36,17 +33,11 @@ export function createProbot(settings: Settings, credentials: Credentials): Prob
     // Both plugins would sleep inside a job, and repeat writes that may have taken effect.
     Octokit: ProbotOctokit.defaults((options: object) => ({
       ...options,
-      userAgent: USER_AGENT,
+      userAgent: userAgent(),
       throttle: { enabled: false },
       retry: { enabled: false },
     })),
   });
-}
-
-/** With no credentials. */
-export function bareClient({ GITHUB_API_URL }: Settings): Octokit {
-  const log = { debug() {}, info() {}, warn() {}, error() {} };
-  return new Octokit({ baseUrl: GITHUB_API_URL, userAgent: USER_AGENT, log });
 }
 
 /** GitHub as the App and as its installations, with every request counted and guarded. */
@@ -99,7 +90,7 @@ export class GitHubApp {
 
   client(installationId: number): GitHubClient {
     const installation = this.installation(installationId);
-    const octokit = bareClient(this.#settings);
+    const octokit = createOctokit(this.#settings.GITHUB_API_URL);
     octokit.hook.wrap('request', async (send, request) => {
       const sendWithToken = async () => {
         request.headers.authorization = `token ${await installation.token()}`;

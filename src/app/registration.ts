@@ -6,8 +6,8 @@ import { z } from 'zod';
 import { explain } from '../core/errors.ts';
 import { PACKAGE_ROOT } from '../core/package.ts';
 import { Api } from '../github/api.ts';
+import { createOctokit } from '../github/client.ts';
 import { type Credentials, saveCredentials } from './credentials.ts';
-import { bareClient } from './github.ts';
 import { type Reply, type Routes, say, WEBHOOK_PATH } from './http.ts';
 import type { Surroundings } from './services.ts';
 import type { Settings } from './settings.ts';
@@ -90,7 +90,7 @@ export class Registration {
       return say(400, 'GitHub sent no code. Start again from the link that Graft printed.');
     const { settings, log } = this.#surroundings;
     try {
-      const api = new Api(bareClient(settings), '');
+      const api = new Api(createOctokit(settings.GITHUB_API_URL), '');
       const app = await api.call(
         'POST /app-manifests/{code}/conversions',
         { code },

@@ -5,6 +5,7 @@ import type { Probot } from 'probot';
 import { CAPABILITIES } from '../capabilities.ts';
 import { GraftError, messageOf } from '../core/errors.ts';
 import { Engine } from '../engine/engine.ts';
+import type { Environment } from '../model/provider.ts';
 import { Counters } from '../queue/counters.ts';
 import type { Database } from '../queue/database.ts';
 import { Queue } from '../queue/queue.ts';
@@ -15,7 +16,7 @@ import type { Credentials } from './credentials.ts';
 import { createProbot, GitHubApp } from './github.ts';
 import { Intake } from './intake.ts';
 import { Metrics } from './metrics.ts';
-import type { Environment, Settings } from './settings.ts';
+import type { Settings } from './settings.ts';
 
 export interface Surroundings {
   env: Environment;

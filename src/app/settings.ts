@@ -2,8 +2,7 @@ import { resolve } from 'node:path';
 import { z } from 'zod';
 import { GraftError } from '../core/errors.ts';
 import { DEFAULT_API_URL } from '../github/client.ts';
-
-export type Environment = Readonly<Record<string, string | undefined>>;
+import type { Environment } from '../model/provider.ts';
 
 function wholeNumber(fallback: number, least = 0, most = Number.MAX_SAFE_INTEGER) {
   const range = most === Number.MAX_SAFE_INTEGER ? `${least} or more` : `${least} to ${most}`;

@@ -1,13 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { lazy } from '../core/collections.ts';
 import { rememberSecret } from '../core/redact.ts';
+import type { Environment } from '../model/provider.ts';
 import { type Credentials, findCredentials } from './credentials.ts';
 import { type HttpServer, listen, type Routes } from './http.ts';
 import { createLog } from './log.ts';
 import { Registration } from './registration.ts';
 import { appRoutes } from './routes.ts';
 import { createServices, openDatabase, type Services } from './services.ts';
-import { type Environment, readSettings } from './settings.ts';
+import { readSettings } from './settings.ts';
 import { startWorkers, type Workers } from './workers.ts';
 
 export interface App {

@@ -4,16 +4,14 @@ import { listFiles, readTexts } from '../git/objects.ts';
 import type { JobContext } from './context.ts';
 import { describeWorkflow, hasStage } from './workflow-file.ts';
 
-/** Only the App is told of clicks on its own checks. */
-const APP_ONLY_EVENTS = ['check_run', 'check_suite'];
-
 /** Whether this door answers an event. Both doors reach the same verdict, so only one does. */
 export async function answersHere(
   context: JobContext,
   responder: Config['responder'],
   eventName: string,
 ): Promise<boolean> {
-  if (APP_ONLY_EVENTS.includes(eventName)) return true;
+  // Only the App is told of clicks on its own checks.
+  if (eventName === 'check_run') return true;
   if (responder !== 'auto') return responder === context.door;
   return context.door === 'action' || !(await eventsOfTheAction(context)).includes(eventName);
 }

@@ -52,7 +52,7 @@ export interface TypedTask<Brief> extends WorkspaceTask {
   dispatch(context: JobContext, brief: Brief): Promise<{ runUrl?: string }>;
 }
 
-export const DISPATCH_VERSION = 1;
+const DISPATCH_VERSION = 1;
 
 /** The workflow's `request` input. Only someone with write permission can dispatch one. */
 export const dispatchSchema = z.object({

@@ -22,7 +22,7 @@ export interface NewCommit {
   committer?: Identity & { date?: string };
 }
 
-export function writeBlob(repo: Repository, content: string | Buffer): Promise<string> {
+function writeBlob(repo: Repository, content: string | Buffer): Promise<string> {
   return repo.text(['hash-object', '-w', '--stdin', '--no-filters'], { input: content });
 }
 

@@ -185,8 +185,8 @@ describe('limits', () => {
     expect(reports).toEqual(Array(8).fill(ANSWER));
   });
 
-  it('sends nothing when the door has no tokens left to give', async () => {
-    await expect(run([], {}, { tokenCap: 0 })).rejects.toMatchObject({ code: 'token-budget' });
+  it('sends nothing when the cap has no room for one call', async () => {
+    await expect(run([], { maxTokensPerJob: 1 })).rejects.toMatchObject({ code: 'token-budget' });
     expect(model.requests).toEqual([]);
   });
 });
@@ -231,7 +231,7 @@ describe('hooks', () => {
     model.script({ answerer: [withUsage(counts, done)] });
     const calls = [];
     const onUsage = (call) => calls.push(call);
-    const agent = await model.agent(undefined, { tokenCap: 50_000, onUsage });
+    const agent = await model.agent(configWith({ maxTokensPerJob: 50_000 }), { onUsage });
     await agent.run(task);
     const usage = { calls: 1, inputTokens: 300, cachedTokens: 1000, outputTokens: 50 };
     expect(calls).toEqual([{ role: 'answerer', model: SONNET, usage, tokens: 450 }]);
