@@ -83,6 +83,12 @@ describe('reading a plan', () => {
     ]);
   });
 
+  it('takes steps for tasks, unless they are parts of one', () => {
+    const steps = '### Step 1: Add it\nWrite it.\n### Step 2: Test it\nRun it.';
+    expect(names(`# Plan\n${steps}`)).toEqual(['Step 1: Add it', 'Step 2: Test it']);
+    expect(names(`# Plan\n## Task 1: Log in\n${steps}`)).toEqual(['Task 1: Log in']);
+  });
+
   it('repairs the YAML that other tools accept, and names each line', () => {
     const mustHaves =
       '\n  truths:\n    - "Save" keeps the draft\n    - Errors: shown inline\n  key_links:\n    - from: a.ts\n      to: b.ts\n      pattern: "api\\.save"';

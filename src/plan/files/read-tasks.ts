@@ -79,9 +79,12 @@ function taskFromElement({ tag, attributes, children, line }: Element, id: strin
   return { ...task, line, named: name !== '', verify };
 }
 
-/** A plan in plain Markdown, with a `Task 1: …` heading for each task. */
+/** A plan in plain Markdown, with a `Task 1: …` or `Step 1: …` heading for each task. */
 export function tasksFromHeadings(text: string, key: string): FileTask[] {
-  const headed = sectionsOf(text).filter(({ title }) => /^Task \d/i.test(title));
+  const sections = sectionsOf(text);
+  const tasks = sections.filter(({ title }) => /^Task \d/i.test(title));
+  // In a plan that has both, the steps are parts of the tasks.
+  const headed = tasks.length > 0 ? tasks : sections.filter(({ title }) => /^Step \d/i.test(title));
   return headed.map(({ title, body, line }, index) => {
     const field = (name: string): string =>
       new RegExp(`^[-* ]*\\*\\*(?:${name}):?\\*\\*:?(.*)$`, 'im').exec(body)?.[1]?.trim() ?? '';

@@ -61,7 +61,7 @@ export function taskMessage(
   // Text that starts like a trailer would be read as one.
   const body = line(summary).replace(/^([\w-]+):/, '$1 -');
   return sections(
-    `${line(task.name.replace(/^Task \d+: */i, ''), 100)} (${task.id})`,
+    `${line(task.name.replace(/^(Task|Step) \d+: */i, ''), 100)} (${task.id})`,
     body,
     notes.map(({ kind, text }) => `${kind}: ${line(text)}`).join('\n'),
     `Graft-Task: ${task.id}`,
