@@ -36,6 +36,13 @@ it("reads what is done from the branch, and is not misled by a model's words or 
   expect(message).not.toContain('Fixes #1');
 });
 
+it('counts a task whose own name starts with "Revert"', async () => {
+  const project = new TestRepo(SHOP);
+  const base = project.sha('HEAD');
+  const tip = project.commit(taskMessage({ ...tax, name: 'Revert the flat rate' }, '', []));
+  expect([...(await readBranch(await project.open(), base, tip)).commits]).toEqual([['T7.1', tip]]);
+});
+
 it('refuses handed-over commits that hide a forbidden change, or belong to no task', async () => {
   const project = new TestRepo(SHOP);
   const assignment = { ...freshAssignment(plan, project.sha('HEAD')), allow: ['T7.2'] };

@@ -39,9 +39,9 @@ export async function readBranch(
 
 /** A commit of Graft's names its task in a trailer, so that its text may mention others. */
 export function tasksOfCommit({ subject, message }: Commit): string[] {
-  if (subject.startsWith('Revert ')) return [];
   const trailers = [...message.matchAll(TRAILER)].map(([, id = '']) => id);
-  return citedTasks(trailers.length > 0 ? trailers.join(' ') : message);
+  if (trailers.length > 0) return citedTasks(trailers.join(' '));
+  return subject.startsWith('Revert ') ? [] : citedTasks(message);
 }
 
 function notesIn(message: string, task: string): Note[] {
