@@ -214,7 +214,8 @@ describeWithSandbox('carrying out a plan', () => {
   it.each([
     ['first', [2, 3]],
     ['last', [3, 2]],
-  ])('stops a parallel task that undoes an earlier one, and lands %s', async (_, order) => {
+    ['alone', [2]],
+  ])('stops a task that undoes an earlier one, and finishes %s in its wave', async (_, order) => {
     const guard = [
       'export function assertPriced(item) {',
       "  if (!Number.isInteger(item.cents)) throw new TypeError('A price is whole cents.');",
@@ -237,13 +238,13 @@ describeWithSandbox('carrying out a plan', () => {
     );
     const guarded = { 'src/price.js': SHOP['src/price.js'] + guard };
     const start = project.commit('Add guard (T7.1)', guarded, { date: new Date() });
-    const { tip, stops } = await run({ tip: start });
+    const { tip, stops, open } = await run({ tip: start });
 
     expect(stops).toMatchObject([
       { task: 'T7.2', reason: 'departure', message: expect.stringContaining('would undo') },
     ]);
     expect(project.git('show', `${tip}:src/price.js`)).toContain('assertPriced');
-    expect(project.git('show', `${tip}:src/tax.js`)).toContain('amount / 5');
+    expect(open).toMatchObject([{ id: 'T7.2' }]);
   });
 
   it("waits at a checkpoint, goes on with other tasks, and passes the maintainer's decision on", async () => {

@@ -18,13 +18,6 @@ export interface Finished {
   recheck(commit: string): Promise<Fault[]>;
 }
 
-interface Wave {
-  /** The commit that its tasks start from. */
-  start: string;
-  /** Whether it has more than one task. */
-  isParallel: boolean;
-}
-
 const MAX_MESSAGE_CHARACTERS = 3000;
 
 /** Puts the tasks of one wave on the branch, one at a time, as they finish. */
@@ -32,15 +25,14 @@ export class Landing {
   readonly advance: Advance;
   readonly #crew: Crew;
   readonly #start: string;
-  readonly #isParallel: boolean;
   readonly #save: (advance: Advance) => Promise<void>;
   readonly #inTurn = pLimit(1);
 
-  constructor(crew: Crew, { start, isParallel }: Wave, save: (advance: Advance) => Promise<void>) {
+  /** `start` is the commit that the wave's tasks start from. */
+  constructor(crew: Crew, start: string, save: (advance: Advance) => Promise<void>) {
     this.advance = { tip: start, stops: [] };
     this.#crew = crew;
     this.#start = start;
-    this.#isParallel = isParallel;
     this.#save = save;
   }
 
@@ -67,8 +59,7 @@ export class Landing {
       const isMerge = tree !== work.tree && tree !== (await treeOf(repo, tip));
       if (conflicts.length > 0)
         return progress?.(`${work.task} conflicts with another task, and will be done again`);
-      // The first to finish is checked too, or the verdict would depend on a race.
-      const undone = this.#isParallel && !work.allowed ? await this.#undoneBy(commit) : undefined;
+      const undone = work.allowed ? undefined : await this.#undoneBy(commit);
       if (undone) return this.#stop({ task: work.task, reason: 'departure', message: undone });
       if (isMerge && (await work.recheck(commit)).length > 0) {
         return progress?.(`${work.task} fails beside another task, and will be done again`);
@@ -90,6 +81,7 @@ export class Landing {
     const { repo, base, config } = this.#crew;
     const { tip } = this.advance;
     const own = (await listCommits(repo, [tip, `^${base}`, '--'])).map(({ sha }) => sha);
+    if (own.length === 0) return undefined;
     const { findings } = await checkRegressions(repo, {
       base: tip,
       head: commit,

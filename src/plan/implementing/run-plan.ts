@@ -55,7 +55,7 @@ export async function standingOf(
 /** Carries out the tasks that can start now, side by side, each in a workspace of its own. */
 export async function runWave(crew: Crew, assignment: Assignment, save: Save): Promise<Advance> {
   const { ready, notes } = await standingOf(crew, assignment);
-  const landing = new Landing(crew, { start: assignment.tip, isParallel: ready.length > 1 }, save);
+  const landing = new Landing(crew, assignment.tip, save);
   const limit = pLimit(crew.config.plan.parallelTasks);
   const errors: unknown[] = [];
   await limit.map(ready, async (task) => {
