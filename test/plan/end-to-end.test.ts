@@ -173,6 +173,7 @@ describeWithSandbox('from a label to a pull request', () => {
     await world.settle();
     expect(started()).toEqual(['tax', 'total']);
     expect(world.pulls()).toMatchObject([{ body: expect.stringMatching(/^Closes #1\./) }]);
+    expect(world.comments(issue).at(-1).body).toContain('#2 is still a draft');
     expect(world.git('ls-tree', '--name-only', `${BRANCH}:.planning/phases`)).toBe('01-charge-tax');
   });
 

@@ -149,6 +149,7 @@ async function deliver(
     );
     await pushOwnBranch(context, { branch, sha, builtOn: [base] });
   }
+  const hasGaps = statusOf(checks ?? []) === 'gaps_found';
   const pull = await ensurePull(context, {
     title: defuse(plan.title),
     body: renderPull({
@@ -162,8 +163,13 @@ async function deliver(
     }),
     head: branch,
     base: repository.defaultBranch,
-    draft: statusOf(checks ?? []) === 'gaps_found',
+    draft: hasGaps,
   });
+  if (pull.draft && !hasGaps)
+    await reply(
+      context,
+      `No gap remains. #${pull.number} is still a draft: mark it ready for review.`,
+    );
   context.report({
     name: 'pull',
     markdown: `The work is in #${pull.number}.`,
