@@ -1,16 +1,22 @@
 import { deflateRawSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
-import { newsMarker } from '../../src/audit/dashboard/issue.ts';
+import { changeDashboard, newsMarker, publishRun } from '../../src/audit/dashboard/issue.ts';
 import { mergeRun } from '../../src/audit/dashboard/merge.ts';
 import { renderBody } from '../../src/audit/dashboard/render.ts';
 import {
   type DashboardState,
   dashboardMarker,
   EMPTY_STATE,
+  withDismissed,
 } from '../../src/audit/dashboard/state.ts';
 import { notRun } from '../../src/audit/run.ts';
 import { type AuditResult, observe } from '../../src/audit/types.ts';
 import { quietUntil } from '../../src/config/quiet-hours.ts';
+import { baseContext } from '../../src/engine/context.ts';
+import { ACTIONS_LOGIN } from '../../src/forge/own-posts.ts';
+import { tokenClient } from '../../src/github/client.ts';
+import { createForge, fetchRepository } from '../../src/github/forge.ts';
+import { createWorld } from '../support/world.ts';
 import { NOW } from './support.ts';
 
 function result(from: number, to: number, name = 'docs'): AuditResult {
@@ -75,6 +81,30 @@ describe('the dashboard', () => {
     expect(publish(publish(EMPTY_STATE, result(0, 2)).state, partial).body).toContain(
       '2 open findings. Not everything',
     );
+  });
+
+  it('loses nothing when jobs write it at once', async () => {
+    const world = await createWorld({ door: 'none' });
+    const { fullName } = world.hosted;
+    const octokit = tokenClient(world.token('actions'), world.github.apiUrl);
+    const forge = createForge({ octokit, fullName, login: ACTIONS_LOGIN });
+    const repository = await fetchRepository(octokit, fullName);
+    const job = () => baseContext({ id: 'request', repository }, { forge });
+    const report = (one: AuditResult) =>
+      publishRun(job(), { head: 'a'.repeat(40), now: NOW, results: [one] });
+    const docs = result(0, 2);
+    const ids = docs.findings.map(({ id }) => id);
+
+    await Promise.all([report(docs), report(result(0, 1, 'flags'))]);
+    expect(world.issues()).toHaveLength(1);
+    await Promise.all([
+      report(result(0, 1, 'context')),
+      ...ids.map((id) => changeDashboard(job(), (state) => withDismissed(state, [id]))),
+    ]);
+    expect(dashboardMarker.read(world.issue(1).body)).toMatchObject({
+      dismissed: ids,
+      sections: [{ total: 0 }, { total: 1 }, { total: 1 }],
+    });
   });
 
   it('reads version 1 of its markers', () => {

@@ -1,3 +1,4 @@
+import pLimit, { type LimitFunction } from 'p-limit';
 import { z } from 'zod';
 import { GraftError } from '../../core/errors.ts';
 import { findingId } from '../../core/finding.ts';
@@ -5,11 +6,11 @@ import type { FailureContext } from '../../engine/context.ts';
 import { defineMarker } from '../../forge/marker.ts';
 import type { Marked } from '../../forge/own-posts.ts';
 import type { Issue } from '../../forge/types.ts';
-import { mergeRun, type Run } from './merge.ts';
+import { mergeRun, type News, type Run } from './merge.ts';
 import { DASHBOARD_TITLE, renderBody, renderNews } from './render.ts';
 import { type DashboardState, dashboardMarker, EMPTY_STATE } from './state.ts';
 
-export type Dashboard = Marked<Issue, DashboardState>;
+type Dashboard = Marked<Issue, DashboardState>;
 
 export const newsMarker = defineMarker({
   name: 'audit-news',
@@ -32,49 +33,66 @@ export async function requireDashboard(context: FailureContext): Promise<Dashboa
   );
 }
 
-/** Reads the state afresh just before it writes, since jobs of other lanes and runners change it too. */
-export async function changeDashboard(
+const turns = new Map<number, LimitFunction>();
+
+/**
+ * Jobs of every lane and thread write the one dashboard, and GitHub has no conditional edit. So the
+ * jobs of a process take turns, and each reads the state just before it writes.
+ */
+function inTurn<T>({ repository }: FailureContext, write: () => Promise<T>): Promise<T> {
+  const limit = turns.get(repository.id) ?? pLimit(1);
+  turns.set(repository.id, limit);
+  return limit(write);
+}
+
+export function changeDashboard(
   context: FailureContext,
   change: (state: DashboardState) => DashboardState,
-): Promise<Dashboard> {
-  const { post, data } = await requireDashboard(context);
-  const state = change(data);
-  const body = renderBody(state, context.repository.htmlUrl);
-  if (body !== post.body) await context.forge.issues.update(post.number, { body });
-  return { post, data: state };
+): Promise<void> {
+  return inTurn(context, async () => {
+    const { post, data } = await requireDashboard(context);
+    const body = renderBody(change(data), context.repository.htmlUrl);
+    if (body !== post.body) await context.forge.issues.update(post.number, { body });
+  });
 }
 
 /** An edit notifies nobody, so only news gets a comment. A repository with nothing to say gets no issue. */
-export async function publishRun(
+export function publishRun(
   context: FailureContext,
   run: Run,
 ): Promise<{ state: DashboardState; issue: Issue | undefined }> {
   const { forge, posts, repository } = context;
-  const dashboard = await findDashboard(context);
-  const { state, news } = mergeRun(dashboard?.data ?? EMPTY_STATE, run);
-  const hasNews = news.findings.length + news.failures.length > 0;
-  const body = renderBody(state, repository.htmlUrl);
-  if (!dashboard) {
-    return {
-      state,
-      issue: hasNews ? await forge.issues.create({ title: DASHBOARD_TITLE, body }) : undefined,
-    };
-  }
-  const { post: issue } = dashboard;
-  if (hasNews) {
+  return inTurn(context, async () => {
+    const dashboard = await findDashboard(context);
+    const { state, news } = mergeRun(dashboard?.data ?? EMPTY_STATE, run);
+    const body = renderBody(state, repository.htmlUrl);
+    const issue = dashboard?.post;
+    if (news.findings.length + news.failures.length === 0) {
+      if (issue && body !== issue.body) await forge.issues.update(issue.number, { body });
+      return { state, issue };
+    }
+    if (!issue)
+      return { state, issue: await forge.issues.create({ title: DASHBOARD_TITLE, body }) };
+
     // First, because once the state is saved a retry would see nothing new.
-    const key = findingId('news', context.request.id, ...run.results.map(({ name }) => name));
-    const text = renderNews(news, run.head, repository.htmlUrl);
-    await posts.ensureComment(
-      issue.number,
-      newsMarker,
-      { key },
-      text,
-      (other) => other.key === key,
-    );
-  }
-  if (hasNews || body !== issue.body) {
-    await forge.issues.update(issue.number, hasNews ? { body, state: 'open' } : { body });
-  }
-  return { state, issue };
+    await announce(context, issue, run, news);
+    const latest = posts.read(dashboardMarker, await forge.issues.get(issue.number));
+    const merged = latest ? mergeRun(latest, run).state : state;
+    await forge.issues.update(issue.number, {
+      body: renderBody(merged, repository.htmlUrl),
+      state: 'open',
+    });
+    return { state: merged, issue };
+  });
+}
+
+async function announce(
+  { posts, request, repository }: FailureContext,
+  issue: Issue,
+  run: Run,
+  news: News,
+): Promise<void> {
+  const key = findingId('news', request.id, ...run.results.map(({ name }) => name));
+  const text = renderNews(news, run.head, repository.htmlUrl);
+  await posts.ensureComment(issue.number, newsMarker, { key }, text, (other) => other.key === key);
 }
