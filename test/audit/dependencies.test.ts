@@ -119,13 +119,15 @@ it('judges the licences of production packages', async () => {
     either: '(MIT OR GPL-2.0-only)',
     both: '(MIT AND GPL-2.0-only)',
     weak: 'MPL-2.0',
+    nested: '(MIT OR ISC) AND GPL-3.0-only',
+    avoidable: '(MIT OR GPL-3.0-only) AND MIT',
   };
   const wrong = async (settings = {}) =>
     (await auditOf(project(licenses, { dependencies: settings }), 'dependencies')).findings.map(
       ({ message }) => message.split('`')[1],
     );
-  expect(await wrong()).toEqual(['strong', 'both']);
-  expect(await wrong({ allowLicenses: ['MIT'] })).toEqual(['strong', 'both', 'weak']);
+  expect(await wrong()).toEqual(['strong', 'both', 'nested']);
+  expect(await wrong({ allowLicenses: ['MIT'] })).toEqual(['strong', 'both', 'weak', 'nested']);
 });
 
 it("reads pnpm's and Python's lock files and reports", () => {

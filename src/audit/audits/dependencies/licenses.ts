@@ -64,7 +64,7 @@ async function defaultPolicy(snapshot: Snapshot, lock: LockFile): Promise<Policy
 function isAcceptable(expression: string, accepts: Policy): boolean {
   const ids = expression
     .replace(/ WITH \S+/gi, '')
-    .split(/[()]|\b(?: OR | AND )\b/i)
+    .split(/[()]| OR | AND /i)
     .map((id) => id.trim())
     .filter(Boolean);
   const accepted = ids.filter(accepts);
