@@ -165,3 +165,8 @@ it("reads pnpm's and Python's lock files and reports", () => {
     }),
   ).toEqual([{ name: 'flask', id: 'PYSEC-1', title: 'Bad', patched: '1.0' }]);
 });
+
+it("finds a pin's own line, which its fix edits", () => {
+  const pins = lines('hiredis==2.0.0', 'redis==2.0.0', 'Django==3.0');
+  expect(['redis', 'django'].map(readLockFile('requirements.txt', pins).lineOf)).toEqual([2, 3]);
+});

@@ -115,12 +115,17 @@ describe('the milestone audit', () => {
     repo.commit('Drift', {
       'src/login.js': null,
       '.planning/REQUIREMENTS.md': lines('- [ ] **AUTH-01**: Log in', '- [ ] **AUTH-02**: Log out'),
-      '.planning/STATE.md': lines('## Current Position', 'Phase: 1 of 1', 'Status: In progress'),
+      '.planning/STATE.md': lines(
+        '## Current Position',
+        '',
+        'Phase: 1 of 1',
+        'Status: In progress',
+      ),
     });
     const result = await auditOf(repo, 'milestone');
     expect(places(result)).toEqual([
       'broken-must-have .planning/phases/01-login/01-01-PLAN.md:7',
-      'stale-state .planning/STATE.md:2',
+      'stale-state .planning/STATE.md:3',
       'unplanned-requirement .planning/REQUIREMENTS.md:2',
       'unsatisfied-requirement .planning/REQUIREMENTS.md:1',
     ]);
@@ -128,7 +133,7 @@ describe('the milestone audit', () => {
     const roadmap = repo.git('show', 'HEAD:.planning/ROADMAP.md');
     expect(roadmap).toMatch(/### Phase \d: Close the gaps in AUTH requirements/);
     expect(roadmap).toMatch(/### Phase \d: Close the gaps in phase 1/);
-    expect(places(await auditOf(repo, 'milestone'))).toEqual(['stale-state .planning/STATE.md:2']);
+    expect(places(await auditOf(repo, 'milestone'))).toEqual(['stale-state .planning/STATE.md:3']);
   });
 
   it('offers to archive a milestone with no gaps, with a retrospective', async () => {

@@ -1,5 +1,6 @@
 import { posix } from 'node:path';
 import { parse as parseYaml } from 'yaml';
+import { lazy } from '../../../core/collections.ts';
 import { lineFinder, readStructured, recordOf, type Structured } from '../../structured.ts';
 
 export interface LockedPackage {
@@ -32,6 +33,8 @@ const FORMATS: ReadonlyArray<{
   { name: /^requirements[\w.-]*\.txt$/, manager: 'pip', read: readRequirements },
 ];
 
+const PIN = /^([\w.-]+)(?:\[[^\]]*\])? *== *(\w[\w.!+-]*)(?![\w.*])/gm;
+
 /** Lock files can be many times the size of any source file. */
 export const LOCK_LIMITS = { maxFileBytes: 32 * 2 ** 20 };
 
@@ -44,15 +47,11 @@ export function readLockFile(path: string, text: string): LockFile | undefined {
   const format = formatOf(path);
   if (!format) return undefined;
   const lineAt = lineFinder(text);
+  const pins = lazy(() => [...text.matchAll(PIN)]);
   const lineOf = (name: string): number => {
-    const marks = [
-      `node_modules/${name}"`,
-      `name = "${name}"`,
-      ` ${name}@`,
-      `'${name}@`,
-      `${name}==`,
-      name,
-    ];
+    const pin = pins().find(([, pinned]) => pinned?.toLowerCase() === name.toLowerCase());
+    if (pin) return lineAt(pin.index);
+    const marks = [`node_modules/${name}"`, `name = "${name}"`, ` ${name}@`, `'${name}@`, name];
     return lineAt(marks.map((mark) => text.indexOf(mark)).find((offset) => offset !== -1) ?? 0);
   };
   return { path, text, manager: format.manager, lineOf, ...format.read(text) };
@@ -140,7 +139,7 @@ function readPythonLock(text: string): Contents {
 }
 
 function readRequirements(text: string): Contents {
-  const pins = text.matchAll(/^([\w.-]+)(?:\[[^\]]*\])? *== *(\w[\w.!+-]*)(?![\w.*])/gm);
+  const pins = text.matchAll(PIN);
   return {
     packages: [...pins].map(([, name = '', version = '']) => ({ name, version, direct: true })),
   };

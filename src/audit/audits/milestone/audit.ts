@@ -101,7 +101,7 @@ function staleState({ state }: Project, phases: readonly Phase[], text: string):
       severity: 'should',
       message: `The state says that work is at phase ${current.number}, which is finished${later ? `, and phase ${later.number} has been worked on` : ''}.`,
       path: STATE,
-      line: lineFinder(text)(text.search(/^\W*Phase\W/m)),
+      line: lineFinder(text)(text.search(/^[^\w\n]*Phase\W/m)),
       fix: 'Bring the current position up to date.',
       remedy: { kind: 'model' },
     }),
