@@ -94,6 +94,18 @@ it('makes a plan from a checklist with no model, and needs one to carry it out',
   });
 });
 
+it('orders the plans of a phase, and refuses one whose prerequisite is open', async () => {
+  const second = `${PHASE}/01-02-PLAN.md`;
+  const { dir: cwd } = new TestRepo({
+    [PLAN]: planText({ depends_on: '[01-02]' }),
+    [second]: planText(),
+  });
+  const preview = async (path: string) =>
+    (await graft(['implement', path, '--dry-run', '--json'], { cwd })).json();
+  expect((await preview(PHASE)).plans).toMatchObject([{ path: second }, { path: PLAN }]);
+  expect((await preview(PLAN)).error.code).toBe('plan-not-ready');
+});
+
 it('reads a pasted checklist, and refuses one in a legacy code page', async () => {
   const list = '# Café \n\n- [ ] Add the tax function\n  - validation: `node test/tax.test.js`\n';
   const project = new TestRepo({ 'pasted.md': list.replaceAll(' ', '\u00A0') });

@@ -1,21 +1,13 @@
-import { readFile } from 'node:fs/promises';
 import { relative, resolve } from 'node:path';
-import { createInterface } from 'node:readline/promises';
 import { describeUsage, NO_USAGE } from '../../agent/usage.ts';
 import { GraftError } from '../../core/errors.ts';
-import { blocks, type Finding } from '../../core/finding.ts';
+import { blocks } from '../../core/finding.ts';
 import { sections } from '../../core/markdown.ts';
-import { redact } from '../../core/redact.ts';
-import { decodeText, stripControls, truncate } from '../../core/text.ts';
 import { resolveCommit } from '../../git/revisions.ts';
-import { checkPlan } from '../../plan/checking/check-plan.ts';
-import { computeWaves } from '../../plan/checking/waves.ts';
-import { applyEdits, Draft, filesIn, type ProjectFiles } from '../../plan/files/project-files.ts';
-import { encodingProblems } from '../../plan/files/read-plan.ts';
+import { waveIds } from '../../plan/checking/waves.ts';
+import { applyEdits, Draft, filesIn } from '../../plan/files/project-files.ts';
 import { recordPlan } from '../../plan/files/record.ts';
-import { noModel } from '../../plan/implementing/types.ts';
-import type { Plan } from '../../plan/plan.ts';
-import { readChecklist } from '../../plan/planning/checklist.ts';
+import { planOpenItems } from '../../plan/planning/checklist.ts';
 import {
   type Checkout,
   gapsTarget,
@@ -23,24 +15,13 @@ import {
   revisionTarget,
   type Target,
 } from '../../plan/planning/local.ts';
-import {
-  makePlan,
-  type Planner,
-  type Planning,
-  type PlanRequest,
-} from '../../plan/planning/make-plan.ts';
 import { type PlanFlags, planSteps } from '../../plan/planning/options.ts';
 import type { Cli } from '../action.ts';
 import { cliAgent } from '../agent.ts';
-import { EXIT, formatFinding, type Outcome } from '../output.ts';
+import { EXIT, type Outcome } from '../output.ts';
+import { formatPlan } from './format.ts';
 import { locatePlan } from './locate.ts';
-
-export interface RequestOptions {
-  issue?: number;
-  file?: string;
-  answer?: string[];
-  dryRun?: boolean;
-}
+import { planWithAnswers, questionsOutcome, type RequestOptions, readRequest } from './request.ts';
 
 export interface NewPlanOptions extends Omit<PlanFlags, 'gaps'>, RequestOptions {
   phase?: string;
@@ -86,7 +67,7 @@ export async function createPlan(
         request,
         options,
       )
-    : await planFromChecklist(request, files);
+    : await planOpenItems(request, files);
   if (planning.outcome === 'questions') return questionsOutcome(planning.questions);
 
   const { plan, findings, research, revisions, reviewed } = planning;
@@ -102,7 +83,7 @@ export async function createPlan(
       outcome: 'planned',
       path,
       plan,
-      waves: waveIds(plan),
+      waves: waveIds(plan.tasks),
       findings,
       revisions,
       reviewed,
@@ -136,124 +117,4 @@ async function targetOf(
     'There is nothing to plan.',
     'Describe the work, or give --issue, --file or --phase.',
   );
-}
-
-/** What is wanted: the operands, with the issue or the file that the options name. */
-export async function readRequest(
-  cli: Cli,
-  { issue, file }: RequestOptions,
-  words: readonly string[],
-): Promise<string> {
-  return sections(
-    words.join(' '),
-    issue !== undefined && (await readIssue(cli, issue)),
-    file !== undefined && (await readRequestFile(cli, file)),
-  ).trim();
-}
-
-async function readRequestFile(cli: Cli, path: string): Promise<string> {
-  const bytes = await readFile(resolve(cli.folder, path)).catch((error: NodeJS.ErrnoException) => {
-    throw new GraftError(
-      'no-file',
-      `${path} cannot be read (${error.code}).`,
-      'Check the path given to --file.',
-    );
-  });
-  const text = decodeText(bytes);
-  const [garbled] = encodingProblems(text);
-  if (garbled) throw new GraftError('bad-encoding', `${path}: ${garbled.message}`, garbled.fix);
-  if (text.trim()) return text;
-  throw new GraftError('usage', `${path} is empty.`, 'Describe the work in it.');
-}
-
-async function readIssue(cli: Cli, number: number): Promise<string> {
-  const hosted = await (await import('../forge.ts')).cliForge(cli);
-  if (!hosted)
-    throw new GraftError(
-      'no-github',
-      `Issue ${number} cannot be read without GitHub.`,
-      'Set GITHUB_TOKEN, or describe the work instead.',
-    );
-  const { title, body } = await hosted.forge.issues.get(number);
-  return sections(title, body);
-}
-
-async function planFromChecklist(
-  { key, description, steps, previous, gaps }: PlanRequest,
-  files: ProjectFiles,
-): Promise<Planning> {
-  if (previous || gaps) throw noModel('Revising a plan');
-  const title = truncate(
-    /^[#\s]*(.*)/
-      .exec(description)?.[1]
-      ?.replace(/^[-*] \[.\] /, '')
-      .trim() ?? '',
-    120,
-  );
-  const { plan: whole, ticked } = readChecklist(key, title, description);
-  const open = whole.tasks.filter(({ id }) => !ticked.includes(id));
-  const plan = {
-    ...whole,
-    tasks: open.map((task) => ({
-      ...task,
-      dependsOn: task.dependsOn.filter((id) => !ticked.includes(id)),
-    })),
-  };
-  const findings = await checkPlan(plan, { files, maxFilesPerTask: steps.maxFilesPerTask });
-  return { outcome: 'planned', plan, findings, research: '', revisions: 0, reviewed: false };
-}
-
-/** At a terminal, questions are put on the spot. Elsewhere they end the command. */
-export async function planWithAnswers(
-  tools: Planner,
-  request: PlanRequest,
-  { answer = [] }: RequestOptions,
-): Promise<Planning> {
-  const discussion = answer.map((text) => ({ questions: [] as string[], answer: text }));
-  let planning = await makePlan(tools, { ...request, discussion });
-  while (planning.outcome === 'questions' && process.stdin.isTTY && process.stderr.isTTY) {
-    const { questions, research } = planning;
-    const terminal = createInterface({ input: process.stdin, output: process.stderr });
-    const replies: string[] = [];
-    try {
-      for (const question of questions)
-        replies.push(await terminal.question(`${redact(stripControls(question))}\n> `));
-    } finally {
-      terminal.close();
-    }
-    discussion.push({ questions, answer: replies.join('\n') });
-    planning = await makePlan(tools, { ...request, research, discussion });
-  }
-  return planning;
-}
-
-export function questionsOutcome(questions: readonly string[]): Outcome {
-  const list = questions
-    .map((question, index) => `${index + 1}. ${stripControls(question)}`)
-    .join('\n');
-  return {
-    json: { outcome: 'questions', questions },
-    text: sections(
-      'A few things need settling first:',
-      list,
-      'Run the command again with --answer TEXT, in full sentences.',
-    ),
-    exitCode: EXIT.blocked,
-  };
-}
-
-export function waveIds({ tasks }: Plan): string[][] {
-  return computeWaves(tasks).map((wave) => wave.map(({ id }) => id));
-}
-
-export function formatPlan({ title, tasks }: Plan, findings: readonly Finding[] = []): string {
-  const waves = computeWaves(tasks).map((wave, index) =>
-    [
-      `Wave ${index + 1}`,
-      ...wave.map(
-        ({ id, name, validation }) => `  ${id} ${name}${validation && `\n    $ ${validation}`}`,
-      ),
-    ].join('\n'),
-  );
-  return sections(stripControls([title, ...waves].join('\n')), ...findings.map(formatFinding));
 }

@@ -1,18 +1,19 @@
 import { GraftError } from '../../core/errors.ts';
 import { blocks, type Finding } from '../../core/finding.ts';
 import { sections } from '../../core/markdown.ts';
-import { count, oneLine, stripControls } from '../../core/text.ts';
+import { count, stripControls } from '../../core/text.ts';
 import { resolveCommit } from '../../git/revisions.ts';
 import { checkPlanFile } from '../../plan/checking/check-file.ts';
-import { type Check, statusOf, verifyMustHaves } from '../../plan/checking/must-haves.ts';
-import { computeWaves } from '../../plan/checking/waves.ts';
+import { statusOf, verifyMustHaves } from '../../plan/checking/must-haves.ts';
+import { waveIds } from '../../plan/checking/waves.ts';
 import { assertReadable } from '../../plan/files/frontmatter.ts';
 import { PLANNING } from '../../plan/files/layout.ts';
 import { readProject } from '../../plan/files/project.ts';
 import { filesAt, filesIn } from '../../plan/files/project-files.ts';
 import { type PlanStatus, type ProjectStatus, statusOfProject } from '../../plan/files/status.ts';
 import type { Cli } from '../action.ts';
-import { colours, EXIT, formatFinding, indent, type Outcome } from '../output.ts';
+import { EXIT, formatFinding, indent, type Outcome } from '../output.ts';
+import { formatChecks } from './format.ts';
 import {
   configOf,
   type LocatedPlan,
@@ -59,7 +60,7 @@ async function checkOne(cli: Cli, located: LocatedPlan): Promise<CheckedPlan> {
   return {
     path,
     tasks: file.plan.tasks.map(({ id, name, type, line }) => ({ id, name, type, line })),
-    waves: computeWaves(file.plan.tasks).map((wave) => wave.map(({ id }) => id)),
+    waves: waveIds(file.plan.tasks),
     findings: findings.map((finding) => ({ ...finding, path })),
   };
 }
@@ -85,22 +86,6 @@ export async function verifyPlan(
     text: formatChecks(checks),
     exitCode: status === 'gaps_found' ? EXIT.blocked : EXIT.ok,
   };
-}
-
-const RESULT_COLOURS = { pass: colours.green, fail: colours.red, unknown: colours.yellow };
-
-export function formatChecks(checks: readonly Check[]): string {
-  if (checks.length === 0) return 'The plan lists no must-haves, so nothing was verified.';
-  const lines = checks.map(({ kind, subject, result, detail }) => {
-    const words = stripControls(oneLine(result === 'pass' ? subject : `${subject}: ${detail}`));
-    return `${RESULT_COLOURS[result](result.padEnd(7))}  ${kind.padEnd(8)}  ${words}`;
-  });
-  const total = (result: Check['result']): number =>
-    checks.filter((check) => check.result === result).length;
-  return sections(
-    lines.join('\n'),
-    `${total('pass')} passed, ${total('fail')} failed, ${total('unknown')} could not be checked.`,
-  );
 }
 
 export async function showStatus(cli: Cli): Promise<Outcome> {
@@ -139,14 +124,14 @@ function formatStatus({
     live
       .flatMap(({ number, name, status, plans }) => [
         `Phase ${number}: ${name} (${status})`,
-        ...(status === 'done' ? [] : plans.map(formatPlan)),
+        ...(status === 'done' ? [] : plans.map(formatPlanStatus)),
       ])
       .join('\n'),
-    quick.length > 0 && ['Quick tasks', ...quick.map(formatPlan)].join('\n'),
+    quick.length > 0 && ['Quick tasks', ...quick.map(formatPlanStatus)].join('\n'),
     next && `Next: graft implement ${next}`,
   );
 }
 
-function formatPlan({ id, title, tasks, done }: PlanStatus): string {
+function formatPlanStatus({ id, title, tasks, done }: PlanStatus): string {
   return `  [${done ? 'x' : ' '}] ${id} ${title} (${count(tasks, 'task')})`;
 }

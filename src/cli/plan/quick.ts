@@ -4,6 +4,7 @@ import { blocks } from '../../core/finding.ts';
 import { stripControls } from '../../core/text.ts';
 import { resolveCommit } from '../../git/revisions.ts';
 import { setBranch } from '../../git/write.ts';
+import { waveIds } from '../../plan/checking/waves.ts';
 import { assertReadable, setFields } from '../../plan/files/frontmatter.ts';
 import { nextQuickNumber, quickPlanPath } from '../../plan/files/layout.ts';
 import { filesAt } from '../../plan/files/project-files.ts';
@@ -11,26 +12,18 @@ import { recordPlan, withSurroundings } from '../../plan/files/record.ts';
 import { commitPlanning } from '../../plan/implementing/branch.ts';
 import { branchFor } from '../../plan/implementing/local.ts';
 import { listQuickTasks, type QuickTask } from '../../plan/implementing/quick-tasks.ts';
-import type { Crew } from '../../plan/implementing/types.ts';
+import type { Crew, Start } from '../../plan/implementing/types.ts';
 import { isValidated, type PlanFlags, quickSteps } from '../../plan/planning/options.ts';
 import { applyRecipe } from '../../plan/planning/recipes.ts';
 import type { Cli } from '../action.ts';
 import { EXIT, type Outcome } from '../output.ts';
-import {
-  formatPlan,
-  planWithAnswers,
-  questionsOutcome,
-  type RequestOptions,
-  readRequest,
-  waveIds,
-} from './create.ts';
-import { answersOf, carryOut, openCrew, type WorkOptions } from './implement.ts';
+import { answersOf, carryOut, openCrew, type WorkOptions } from './carry-out.ts';
+import { formatPlan } from './format.ts';
+import { planWithAnswers, questionsOutcome, type RequestOptions, readRequest } from './request.ts';
 
 export interface QuickOptions extends PlanFlags, RequestOptions, WorkOptions {
   recipe?: string;
 }
-
-type Start = Pick<Crew, 'repo' | 'base'>;
 
 export async function quick(
   cli: Cli,
@@ -91,7 +84,12 @@ async function begin(
   const blocked = findings.some(blocks);
   if (blocked || options.dryRun) {
     return {
-      json: { outcome: blocked ? 'blocked' : 'dry-run', plan, waves: waveIds(plan), findings },
+      json: {
+        outcome: blocked ? 'blocked' : 'dry-run',
+        plan,
+        waves: waveIds(plan.tasks),
+        findings,
+      },
       text: formatPlan(plan, findings),
       exitCode: blocked ? EXIT.blocked : EXIT.ok,
     };

@@ -57,6 +57,10 @@ export function computeWaves<T extends Step>(steps: readonly T[]): T[][] {
   }
 }
 
+export function waveIds(steps: readonly Step[]): string[][] {
+  return computeWaves(steps).map((wave) => wave.map(({ id }) => id));
+}
+
 /** Each cycle once, as the ids along it. */
 export function findCycles(steps: readonly Step[]): string[][] {
   const placed = new Set(computeWaves(steps).flat());

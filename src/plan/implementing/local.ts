@@ -12,7 +12,7 @@ import type { Note } from '../files/reports.ts';
 import type { Plan } from '../plan.ts';
 import { commitPlanning } from './branch.ts';
 import { runPlan } from './run-plan.ts';
-import { type Assignment, type Crew, freshAssignment, type Stop } from './types.ts';
+import { type Assignment, type Crew, freshAssignment, type Start, type Stop } from './types.ts';
 import { verifyGoal, verifyTruths } from './verify-goal.ts';
 
 // A plan file, carried out on a branch of the user's own repository.
@@ -51,10 +51,7 @@ export function branchFor(planPath: string): string {
 }
 
 /** Where work on a branch goes on: its tip, or the base if it is new or has been merged. */
-export async function startOf(
-  { repo, base }: Pick<Crew, 'repo' | 'base'>,
-  branch: string,
-): Promise<string> {
+export async function startOf({ repo, base }: Start, branch: string): Promise<string> {
   const tip = await tryResolveCommit(repo, `refs/heads/${branch}`);
   return tip === undefined || (await isAncestor(repo, tip, base)) ? base : tip;
 }

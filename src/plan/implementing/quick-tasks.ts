@@ -4,7 +4,7 @@ import { readPlanRecords } from '../files/project.ts';
 import { filesAt } from '../files/project-files.ts';
 import type { PlanFile } from '../files/read-plan.ts';
 import { readBranch } from './branch.ts';
-import type { Crew } from './types.ts';
+import type { Start } from './types.ts';
 
 export interface QuickTask {
   file: PlanFile;
@@ -20,10 +20,7 @@ export interface QuickTask {
 const BRANCHES = 'refs/heads/';
 
 /** The quick tasks of the base, and those that are only on their branches so far. Oldest first. */
-export async function listQuickTasks({
-  repo,
-  base,
-}: Pick<Crew, 'repo' | 'base'>): Promise<QuickTask[]> {
+export async function listQuickTasks({ repo, base }: Start): Promise<QuickTask[]> {
   const tasks = new Map<string, QuickTask>();
   for (const { file, summary } of await readPlanRecords(filesAt(repo, base), QUICK)) {
     tasks.set(file.path, {

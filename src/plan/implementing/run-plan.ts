@@ -7,7 +7,7 @@ import type { Plan, PlanTask } from '../plan.ts';
 import { type BranchRecord, readBranch } from './branch.ts';
 import { Landing } from './landing.ts';
 import { runTask } from './run-task.ts';
-import type { Advance, Assignment, Crew, Stop } from './types.ts';
+import type { Advance, Assignment, Crew, Start, Stop } from './types.ts';
 
 export interface Standing extends BranchRecord {
   /** Not done yet. */
@@ -37,7 +37,7 @@ export function assertKnownTasks(tasks: readonly PlanTask[], named: readonly str
 }
 
 export async function standingOf(
-  { repo, base }: Pick<Crew, 'repo' | 'base'>,
+  { repo, base }: Start,
   { plan, tip, doneElsewhere, skip }: Assignment,
 ): Promise<Standing> {
   const record = await readBranch(repo, base, tip);

@@ -21,6 +21,9 @@ export interface Crew {
   signal?: AbortSignal;
 }
 
+/** Enough to read what has been done, with no model and no workspace. */
+export type Start = Pick<Crew, 'repo' | 'base'>;
+
 /** A maintainer's words for one task, or for all where `task` is absent. */
 const guidanceSchema = z.object({
   task: z.string().optional(),

@@ -10,7 +10,7 @@ import type { Plan } from '../plan.ts';
 import { part } from '../prompting.ts';
 import { isQuoted } from './review-task.ts';
 import { type Verdicts, verifier } from './roles.ts';
-import type { Crew } from './types.ts';
+import type { Crew, Start } from './types.ts';
 
 const MAX_LISTED_FILES = 100;
 const MAX_EVIDENCE_CHARACTERS = 300;
@@ -55,7 +55,7 @@ export async function verifyTruths(
 
 /** Every must-have, and a scan for stubs. All but `truths` is established here, by code. */
 export async function verifyGoal(
-  { repo, base }: Pick<Crew, 'repo' | 'base'>,
+  { repo, base }: Start,
   plan: Plan,
   tip: string,
   truths: readonly Check[],

@@ -5,9 +5,12 @@ import { gfm } from 'micromark-extension-gfm';
 import { unique } from '../../core/collections.ts';
 import { GraftError } from '../../core/errors.ts';
 import { oneLine, truncate } from '../../core/text.ts';
-import { looksLikePath } from '../files/project-files.ts';
+import { checkPlan } from '../checking/check-plan.ts';
+import { looksLikePath, type ProjectFiles } from '../files/project-files.ts';
 import { pathsIn } from '../files/read-tasks.ts';
+import { noModel } from '../implementing/types.ts';
 import { type Plan, type PlanTask, planWith, taskId, taskNumber, taskWith } from '../plan.ts';
+import type { Planning, PlanRequest } from './make-plan.ts';
 
 export interface Checklist {
   plan: Plan;
@@ -44,6 +47,32 @@ export function readChecklist(
     plan: planWith({ key, title, tasks: texts.map((text, index) => readItem(text, index, ids)) }),
     ticked: ids.filter((_, index) => items[index]?.checked),
   };
+}
+
+/** A plan for a file, which has no boxes: the items that are ticked already are left out. */
+export async function planOpenItems(
+  { key, description, steps, previous, gaps }: PlanRequest,
+  files: ProjectFiles,
+): Promise<Planning> {
+  if (previous || gaps) throw noModel('Revising a plan');
+  const title = truncate(
+    /^[#\s]*(.*)/
+      .exec(description)?.[1]
+      ?.replace(/^[-*] \[.\] /, '')
+      .trim() ?? '',
+    120,
+  );
+  const { plan: whole, ticked } = readChecklist(key, title, description);
+  const open = whole.tasks.filter(({ id }) => !ticked.includes(id));
+  const plan = {
+    ...whole,
+    tasks: open.map((task) => ({
+      ...task,
+      dependsOn: task.dependsOn.filter((id) => !ticked.includes(id)),
+    })),
+  };
+  const findings = await checkPlan(plan, { files, maxFilesPerTask: steps.maxFilesPerTask });
+  return { outcome: 'planned', plan, findings, research: '', revisions: 0, reviewed: false };
 }
 
 function boxesIn(node: Nodes): ListItem[] {

@@ -14,7 +14,7 @@ import { readRequirements } from '../files/requirements.ts';
 import { readRoadmap } from '../files/roadmap.ts';
 import { readBranch } from '../implementing/branch.ts';
 import { branchFor, startOf } from '../implementing/local.ts';
-import type { Crew } from '../implementing/types.ts';
+import type { Start } from '../implementing/types.ts';
 import type { Plan } from '../plan.ts';
 import type { PlanRequest } from './make-plan.ts';
 
@@ -26,7 +26,7 @@ export interface Target {
   place(draft: Draft, plan: Plan): Promise<Pick<PlanRecording, 'path' | 'closesGapsOf'>>;
 }
 
-export type Checkout = Pick<Crew, 'repo' | 'base'> & { files: ProjectFiles };
+export type Checkout = Start & { files: ProjectFiles };
 
 /** A new phase, or the next plan of one that the roadmap lists. */
 export async function newPlanTarget(

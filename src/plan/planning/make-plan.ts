@@ -34,7 +34,7 @@ export interface Planner {
 }
 
 export const exchangeSchema = z.object({ questions: z.array(z.string()), answer: z.string() });
-export type Exchange = z.infer<typeof exchangeSchema>;
+type Exchange = z.infer<typeof exchangeSchema>;
 
 export interface PlanRequest {
   key: string;
