@@ -26,7 +26,8 @@ export async function storeDelivery(
   services: Services,
   { id, name, payload }: Delivery,
 ): Promise<DeliveryOutcome> {
-  const { settings, intake, repositories } = services;
+  const { settings, repositories } = services;
+  const { intake } = services.reception;
   const envelope = deliverySchema.safeParse(payload).data;
   if (!envelope) return 'ignored';
   const { installation } = envelope;
@@ -45,7 +46,7 @@ export async function storeDelivery(
   const event = toForgeEvent(name, id, payload);
   if (!event) return 'ignored';
   const { repository } = event;
-  await repositories.remember(installation.id, repository);
+  await repositories.notice(installation.id, repository);
   let anyNew = await intake.event(installation.id, event);
   if (event.kind === 'push' && event.branch === repository.defaultBranch) {
     const chore = { kind: 'learn-schedule', installation: installation.id, repository } as const;

@@ -1,20 +1,21 @@
 import type { Engine } from '../engine/engine.ts';
 import type { JobRequest } from '../engine/request.ts';
 import type { ForgeEvent } from '../forge/events.ts';
-import type { Queue } from '../queue/queue.ts';
-import { NO_REPOSITORY } from '../queue/types.ts';
+import { type NewJob, NO_REPOSITORY } from '../queue/types.ts';
 import { type Chore, toPayload } from './payload.ts';
 
 export const SCHEDULE_ID_PREFIX = 'schedule:';
 
+type Store = (job: NewJob) => Promise<boolean>;
+
 /** Turns events, requests and chores into queued jobs. Each method says whether any was new. */
 export class Intake {
   readonly #engine: Engine;
-  readonly #queue: Queue;
+  readonly #store: Store;
 
-  constructor(engine: Engine, queue: Queue) {
+  constructor(engine: Engine, store: Store) {
     this.#engine = engine;
-    this.#queue = queue;
+    this.#store = store;
   }
 
   async event(installation: number, event: ForgeEvent): Promise<boolean> {
@@ -26,7 +27,7 @@ export class Intake {
   }
 
   request(installation: number, request: JobRequest): Promise<boolean> {
-    return this.#queue.submit({
+    return this.#store({
       id: request.id,
       lane: this.#engine.laneOf(request),
       repository: request.repository.id,
@@ -42,7 +43,7 @@ export class Intake {
   chore(cause: string, chore: Chore): Promise<boolean> {
     const repository = 'repository' in chore ? chore.repository.id : NO_REPOSITORY;
     const installation = 'installation' in chore ? chore.installation : undefined;
-    return this.#queue.submit({
+    return this.#store({
       id: `${cause}/${chore.kind}:${repository}`,
       lane: 'chore',
       repository,

@@ -16,6 +16,7 @@ import type { Credentials } from './credentials.ts';
 import { createProbot, GitHubApp } from './github.ts';
 import { Intake } from './intake.ts';
 import { Metrics } from './metrics.ts';
+import { openReception, type Reception } from './reception.ts';
 import type { Settings } from './settings.ts';
 
 export interface Surroundings {
@@ -34,6 +35,7 @@ export interface Services extends Surroundings {
   engine: Engine;
   queue: Queue;
   intake: Intake;
+  reception: Reception;
   repositories: Repositories;
   counters: Counters;
   budget: DailyBudget;
@@ -80,7 +82,8 @@ export async function createServices(
     metrics,
     engine,
     queue,
-    intake: new Intake(engine, queue),
+    intake: new Intake(engine, (job) => queue.submit(job)),
+    reception: openReception(engine, database, log),
     repositories: new Repositories(database.sql),
     counters,
     budget: new DailyBudget(counters, settings, now),

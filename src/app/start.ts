@@ -48,7 +48,7 @@ export async function startApp(
   }
 
   const stop = lazy(async () => {
-    await Promise.all([server?.close(), workers?.stop()]);
+    await Promise.all([server?.close(), workers?.stop(), services?.reception.close()]);
     await services?.queue.close();
     await database.close();
   });

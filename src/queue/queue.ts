@@ -79,6 +79,7 @@ export class Queue {
   /** Ends the repositories' jobs without a word to GitHub, and erases what they held. */
   drop(repositories: readonly number[]): Promise<void> {
     return this.#database.transaction(async (sql) => {
+      await rows(sql, 'DELETE FROM graft.inbox WHERE repository = ANY($1)', repositories);
       const admission = new Admission(this.#database.boss, sql);
       await admission.cancel(CANCELLED, 'repository = ANY($2)', repositories);
       await rows(
@@ -182,7 +183,9 @@ export class Queue {
       this.#database.sql,
       `SELECT lane, count(*)::int AS jobs,
          extract(epoch FROM now() - min(changed_at))::float8 AS "oldestSeconds"
-       FROM graft.jobs WHERE state = 'open' GROUP BY lane`,
+       FROM (SELECT lane, changed_at FROM graft.jobs WHERE state = 'open'
+         UNION ALL SELECT lane, stored_at FROM graft.inbox) AS waiting
+       GROUP BY lane`,
     );
   }
 

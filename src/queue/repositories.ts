@@ -17,9 +17,12 @@ export interface DueAudit {
   dueAt: Date;
 }
 
+const NOTICE_MS = 10_000;
+
 /** The repositories that the App is installed on, and when each is next audited. */
 export class Repositories {
   readonly #sql: Db;
+  #noticed = { since: 0, writes: new Map<string, Promise<unknown>>() };
 
   constructor(sql: Db) {
     this.#sql = sql;
@@ -39,8 +42,23 @@ export class Repositories {
     return row?.learned_at ?? undefined;
   }
 
+  /** Remembers it, with one write for a burst of deliveries. */
+  async notice(installation: number, repository: RepositoryInfo): Promise<void> {
+    const now = performance.now();
+    if (now - this.#noticed.since > NOTICE_MS) this.#noticed = { since: now, writes: new Map() };
+    const { writes } = this.#noticed;
+    const key = JSON.stringify([installation, repository]);
+    const write = writes.get(key) ?? this.remember(installation, repository);
+    writes.set(key, write);
+    await write.catch((error: unknown) => {
+      writes.delete(key);
+      throw error;
+    });
+  }
+
   /** Forgets the given repositories of an installation, or all of them, and returns their ids. */
   forget(installation: number, ids?: readonly number[]): Promise<number[]> {
+    this.#noticed.writes.clear();
     return this.#ids(
       'DELETE FROM graft.repositories WHERE installation = $1 AND ($2::bigint[] IS NULL OR id = ANY($2)) RETURNING id',
       installation,

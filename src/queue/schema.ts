@@ -42,6 +42,18 @@ const STEPS: readonly string[] = [
     changed_at timestamptz NOT NULL DEFAULT now()
   );
   `,
+  `
+  CREATE TABLE graft.inbox (
+    position bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    id text COLLATE "C" NOT NULL,
+    lane text NOT NULL,
+    repository bigint NOT NULL,
+    job text NOT NULL,
+    stored_at timestamptz NOT NULL DEFAULT now()
+  );
+  CREATE INDEX ON graft.inbox (id);
+  CREATE INDEX ON graft.inbox (repository, position);
+  `,
 ];
 
 /** Brings Graft's own tables to this release's version. pg-boss does the same for its own. */

@@ -4,6 +4,7 @@ import { afterAll, afterEach, beforeAll, describe, expect, it } from 'vitest';
 import { createLog } from '../../src/app/log.ts';
 import { GraftError } from '../../src/core/errors.ts';
 import { openEmbedded } from '../../src/queue/embedded.ts';
+import { Inbox } from '../../src/queue/inbox.ts';
 import { openPostgres } from '../../src/queue/postgres.ts';
 import { Queue } from '../../src/queue/queue.ts';
 import { Worker } from '../../src/queue/worker.ts';
@@ -63,15 +64,15 @@ function behavesAsTheQueue(open) {
     round++;
   });
 
-  const submit = (name, fields = {}) =>
-    queue.submit({
-      id: `${round}:${name}`,
-      lane: 'quick',
-      repository: 1,
-      thread: `thread-${round}`,
-      payload: name,
-      ...fields,
-    });
+  const job = (name, fields = {}) => ({
+    id: `${round}:${name}`,
+    lane: 'quick' as const,
+    repository: 1,
+    thread: `thread-${round}`,
+    payload: name,
+    ...fields,
+  });
+  const submit = (name, fields = {}) => queue.submit(job(name, fields));
   const idle = () => expect.poll(() => queue.depths(), WAIT).toEqual([]);
   const started = (name) => expect.poll(() => runs.map((run) => run.payload), WAIT).toContain(name);
   const names = () => runs.map((run) => run.payload);
@@ -100,6 +101,40 @@ function behavesAsTheQueue(open) {
     await idle();
     expect([...taken.sort(), await submit('a')]).toEqual([false, false, true, false]);
     expect(names()).toEqual(['a']);
+  });
+
+  it('admits what a dead process left in the inbox, once and in order', async () => {
+    const dead = new Inbox(opened.database);
+    const odd = 'a\u0000b \ud800 "{c}"';
+    const taken = await Promise.all([
+      ...[...'1223'].map((name) => dead.put(job(name))),
+      dead.put(job('4', { payload: odd })),
+    ]);
+    expect(taken).toEqual([true, true, false, true, true]);
+    expect(await queue.depths()).toMatchObject([{ lane: 'quick', jobs: 5 }]);
+
+    work();
+    await Promise.all([1, 2].map(() => new Inbox(opened.database).admitAll()));
+    await idle();
+    expect(names()).toEqual(['1', '2', '3', odd]);
+    expect(await dead.put(job('1'))).toBe(false);
+    await dead.admitAll();
+    expect(await queue.depths()).toEqual([]);
+  });
+
+  it('admits from the inbox by turns, and nothing of an uninstalled repository', async () => {
+    const inbox = new Inbox(opened.database);
+    for (const name of 'abc') await inbox.put(job(name));
+    await inbox.put(job('other', { repository: 2 }));
+    await inbox.put(job('gone', { repository: 3 }));
+    await queue.drop([3]);
+    await inbox.admitAll();
+    const { rows } = await opened.database.sql.executeSql(
+      "SELECT payload FROM graft.jobs WHERE state = 'open' ORDER BY number",
+    );
+    expect(rows.map(({ payload }) => JSON.parse(payload))).toEqual(['a', 'other', 'b', 'c']);
+    work();
+    await idle();
   });
 
   it('keeps text that PostgreSQL refuses as JSON', async () => {
