@@ -118,6 +118,24 @@ it('resolves a thread when its code is gone, or when the model finds it mended e
   expect(summaryOf(world, pull)).not.toContain('Should change');
 });
 
+it('keeps a finding whose code one push takes out and the next puts back', async () => {
+  const overtaken = gate(reports());
+  const divides = reports({ findings: [DIVIDES] });
+  const { world } = await setUp({ reviewer: [divides, overtaken.step, divides] });
+  const pull = world.openPull({ files: TAX });
+  await world.settle();
+
+  world.push(pull.head.ref, { files: { 'src/tax.ts': 'export const tax = price / 5;\n' } });
+  const settled = world.settle();
+  await overtaken.reached;
+  world.push(pull.head.ref, { files: TAX });
+  await settled;
+  await world.settle();
+  overtaken.open();
+
+  expect(summaryOf(world, pull)).toContain('It divides by zero.');
+});
+
 it('fails the check when the model fails, and makes up for it when asked', async () => {
   const { world, model } = await setUp({ reviewer: () => fault(401) });
   const pull = world.openPull({ files: TAX });

@@ -116,8 +116,16 @@ export async function withoutModel(
   memory: ModelMemory | undefined,
   outcome: Pick<ModelReview, 'status' | 'reason'>,
 ): Promise<ModelReview> {
-  const kept = memory && { ...memory, findings: await carryOver(change, memory.findings) };
+  const kept = memory && (await carryMemoryOver(change, memory));
   return { ...outcome, memory: kept, unreviewed: [], discarded: 0 };
+}
+
+async function carryMemoryOver(change: Change, memory: ModelMemory): Promise<ModelMemory> {
+  const findings = await carryOver(change, memory.findings);
+  // A later push may put the faulty code back, in hunks that would then count as seen and sound.
+  const lapsed = memory.findings.filter(({ id }) => !findings.some((kept) => kept.id === id));
+  const owed = unique([...memory.owed, ...lapsed.flatMap(({ path }) => path ?? [])]);
+  return { ...memory, findings, owed };
 }
 
 export function modelSkipped(config: Config): Pick<ModelReview, 'status' | 'reason'> {
