@@ -95,6 +95,20 @@ it('shows the model only what is new, across a push and a force-push onto a newe
   expect(summaryOf(world, pull)).toContain('It divides by zero.');
 });
 
+it('reads what remains when a push only takes something out', async () => {
+  const { world, model } = await setUp({ reviewer: [reports(), reports()] });
+  const pull = world.openPull({ files: TAX });
+  await world.settle();
+
+  world.push(pull.head.ref, { files: { 'test/cart.test.ts': PROJECT['test/cart.test.ts'] } });
+  await world.settle();
+
+  expect(model.requests.map(filesShown)).toEqual([
+    ['src/tax.ts', 'test/cart.test.ts'],
+    ['src/tax.ts'],
+  ]);
+});
+
 it('resolves a thread when its code is gone, or when the model finds it mended elsewhere', async () => {
   const untested = claim({
     path: 'src/ship.ts',

@@ -16,12 +16,21 @@ export async function unseenFiles(
   if (!memory || !before) return change.reviewable;
   const owed = new Set(memory.owed);
   const seen = new Map(before.map((file) => [file.path, new Set(file.hunks.map(fingerprint))]));
-  return change.reviewable.flatMap((file) => {
+  const unseen = change.reviewable.flatMap((file) => {
     const known = seen.get(file.path);
     if (!known || owed.has(file.path)) return [file];
     const hunks = file.hunks.filter((hunk) => !known.has(fingerprint(hunk)));
     return hunks.length > 0 ? [{ ...file, hunks }] : [];
   });
+  // Taking a test or a guard out of the change adds no hunk, and what remains must do without it.
+  return unseen.length === 0 && hasLostHunks(change, before) ? change.reviewable : unseen;
+}
+
+function hasLostHunks({ files, excluded }: Change, before: readonly FileDiff[]): boolean {
+  const counts = new Map(files.map(({ path, hunks }) => [path, hunks.length]));
+  return before.some(
+    ({ path, hunks }) => !excluded.has(path) && hunks.length > (counts.get(path) ?? 0),
+  );
 }
 
 async function earlierDiff({ repo }: Change, memory: ModelMemory): Promise<FileDiff[] | undefined> {
