@@ -15,6 +15,7 @@ export interface SplitMessage {
 const PERSON_TRAILER = /^([a-z][a-z-]{0,40}-by)[ \t]*:(.*)$/is;
 /** Git looks for no trailer below a patch divider or a scissors line. */
 const ENDS_THE_MESSAGE = /^(?=---|# -+ >8 -+)/gm;
+const SKIPS_CI = /\[(skip \w+|\w+ skip|no ci)\]/gi;
 const ROOM_FOR_MARKER = 8000;
 
 /**
@@ -41,10 +42,13 @@ export function coAuthorTrailer(person: Identity): string {
   return `Co-authored-by: ${formatIdentity(person)}`;
 }
 
-/** A commit message whose last paragraph is exactly these trailers. */
+/**
+ * A commit message whose last paragraph is exactly these trailers. Others wrote its text, and a
+ * `[skip ci]` anywhere in that would keep CI from checking the commit.
+ */
 export function withTrailers(message: string, trailers: readonly string[]): string {
   const text = message.replaceAll('\0', '').trim().replace(ENDS_THE_MESSAGE, ' ');
-  return sections(text, unique(trailers).join('\n'));
+  return sections(text.replace(SKIPS_CI, '($1)'), unique(trailers).join('\n'));
 }
 
 /** A pull request's body that ends in the trailers, however long it is, for a squash to copy. */

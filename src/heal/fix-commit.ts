@@ -1,6 +1,7 @@
 import { defuse, sections } from '../core/markdown.ts';
 import { redact } from '../core/redact.ts';
 import { oneLine, stripControls, truncate } from '../core/text.ts';
+import { withTrailers } from '../credit/trailers.ts';
 import { readCommit } from '../git/commits.ts';
 import type { Repository } from '../git/repository.ts';
 import { treeOf } from '../git/revisions.ts';
@@ -27,16 +28,11 @@ export async function commitFix(
   const { failing, fixed, result, author } = fix;
   const paragraph = (label: string, text: string): string =>
     text && `${label}: ${asMessageText(text)}`;
-  const message = sections(
-    fixSubject(result),
-    paragraph('Cause', result.cause),
-    paragraph('Change', result.fix),
-    fixTrailer(failing),
-  );
+  const text = sections(fixSubject(result), paragraph('Cause', result.cause), paragraph('Change', result.fix));
   return writeCommit(repo, {
     tree: await treeOf(repo, fixed),
     parents: [failing],
-    message,
+    message: withTrailers(text, [fixTrailer(failing)]),
     author,
   });
 }
@@ -50,10 +46,9 @@ export async function isOwnFix(repo: Repository, sha: string): Promise<boolean> 
   return [commit, ...merged].some(({ message }) => message.includes(`\n${TRAILER}: `));
 }
 
-/** In a commit message, `[skip ci]` would keep CI from checking the fix. */
 function asMessageText(text: string): string {
   const line = truncate(oneLine(redact(stripControls(text))), 1000);
-  return defuse(line.replace(/\[((?:skip|no) \w+|\w+ skip)\]/gi, '($1)'))
+  return defuse(line)
     .replace(/(.{1,72})(?: |$)/g, '$1\n')
     .trimEnd();
 }

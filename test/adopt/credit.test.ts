@@ -45,6 +45,19 @@ describe('credit', () => {
     });
   });
 
+  it("lets no earlier commit's [skip ci] switch off the CI of the whole", async () => {
+    const skipping = new TestRepo({ a: 'a\n' });
+    skipping.branch('feature');
+    skipping.commit('Draft it [skip ci]', { b: 'b\n' }, byContributor);
+    skipping.commit('Finish it', { c: 'c\n' }, byContributor);
+
+    const { commit } = await adoptFeature(skipping);
+
+    const message = skipping.git('log', '-1', '--format=%B', commit);
+    expect(message).toContain('* Draft it (skip ci)');
+    expect(message).not.toContain('[skip ci]');
+  });
+
   it('keeps the contributor as the author at light intensity, and invents no sign-off', async () => {
     const { commit } = await adoptFeature(repo, { tier: 'light' });
 
