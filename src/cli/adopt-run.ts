@@ -88,20 +88,14 @@ async function requireLead(repo: Repository): Promise<Identity> {
   );
 }
 
-/** A branch is Graft's to move for as long as Graft was the last to move it. */
+/** A branch is Graft's to move if nobody else has: `sync` and `implement` add to people's branches. */
 async function assertMayMove(repo: Repository, branch: string): Promise<void> {
   const ref = `refs/heads/${branch}`;
   const tip = await tryResolveCommit(repo, ref);
   if (!tip) return;
-  const lastMove = await repo.tryText([
-    'log',
-    '--walk-reflogs',
-    '-1',
-    '--format=%H %gs',
-    ref,
-    '--',
-  ]);
-  if (lastMove === `${tip} graft`) return;
+  const reflog = await repo.tryText(['log', '--walk-reflogs', '--format=%H %gs', ref, '--']);
+  const moves = (reflog ?? '').split('\n');
+  if (moves[0] === `${tip} graft` && moves.every((move) => /^\w+ graft$/.test(move))) return;
   throw new GraftError(
     'branch-exists',
     `The branch ${branch} exists, and holds work that Graft did not put there.`,

@@ -72,6 +72,17 @@ describe('graft adopt', () => {
     expect(repo.git('status', '--short', '--branch')).toBe('## main\n M checkout.js');
   });
 
+  it("does not take a person's branch for its own because sync has moved it", async () => {
+    const { repo } = staleContribution();
+    repo.git('branch', 'adopted', 'main^');
+    await graft(['sync', '-C', repo.dir, '--local', '--base', 'main', '--staging', 'adopted']);
+
+    const refused = await adopt(repo.dir, ['--json']);
+
+    expect(refused.json().error.code).toBe('branch-exists');
+    expect(repo.sha('adopted')).toBe(repo.sha('main'));
+  });
+
   it('withholds a file in which the contributor committed conflict markers', async () => {
     const repo = new TestRepo({ 'a.js': 'one();\n' });
     repo.branch('feature');
