@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import { isTransient, toFailure } from '../../core/errors.ts';
-import { bullets, code, details, fence, link, prose, sections } from '../../core/markdown.ts';
+import { bullets, code, details, link, prose, sections } from '../../core/markdown.ts';
 import { shortSha } from '../../core/text.ts';
 import { bodyWithTrailers } from '../../credit/trailers.ts';
 import type { JobContext } from '../../engine/context.ts';
@@ -15,7 +15,7 @@ import { guardFix } from '../ladder/guard.ts';
 import type { Healed, HealResult } from '../ladder/types.ts';
 import { Board } from './board.ts';
 import type { Brief } from './brief.ts';
-import { renderFix, renderUnhealed } from './render.ts';
+import { renderFix, renderPatch, renderUnhealed } from './render.ts';
 
 /** The failing branch as it is now. */
 interface Target {
@@ -34,7 +34,6 @@ const MOVED_ON: Published = {
   status:
     'The branch has moved on, so Graft changed nothing. A maintainer can comment `/graft heal` for another try.',
 };
-const LONGEST_PATCH = 8000;
 
 /** Undefined once the pull request is closed. */
 export async function targetOf(context: JobContext, brief: Brief): Promise<Target | undefined> {
@@ -138,7 +137,12 @@ async function deliver(
   const { clone, repository } = context;
   const account = renderFix(result, brief);
   const folded = details('The cause, the fix and the proof', account);
-  if (target.inFork) return sections(await renderPatch(context, brief.sha, sha), folded);
+  // On a branch of this repository, a fork's code would run in CI with the repository's secrets.
+  if (target.inFork) {
+    const flags = ['-r', '--patch', '--no-ext-diff', '--no-textconv'];
+    const patch = await clone.repo.text(['diff-tree', ...flags, brief.sha, sha]);
+    return sections(renderPatch(patch), folded);
+  }
 
   const { heal } = await context.config();
   if (heal.pushToPullRequest && target.branch !== repository.defaultBranch) {
@@ -162,24 +166,4 @@ async function deliver(
     const heading = `**Graft pushed a fix** to ${code(branch)}, but could not open its pull request.`;
     return sections(heading, renderFailure(toFailure(error)), folded);
   }
-}
-
-/** On a branch of this repository, a fork's code would run in CI with the repository's secrets. */
-async function renderPatch({ clone }: JobContext, from: string, to: string): Promise<string> {
-  const patch = await clone.repo.text([
-    'diff-tree',
-    '-r',
-    '--patch',
-    '--no-ext-diff',
-    '--no-textconv',
-    from,
-    to,
-  ]);
-  if (patch.length > LONGEST_PATCH) {
-    return '**Graft has a fix**, but cannot push to a fork, and the patch is too long for a comment. It is described below.';
-  }
-  return sections(
-    '**Graft has a fix.** It cannot push to a fork, so take it with `git apply`:',
-    fence(`${patch}\n`, 'diff'),
-  );
 }

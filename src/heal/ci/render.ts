@@ -17,6 +17,7 @@ import type { Attempt, Healed, HealResult } from '../ladder/types.ts';
 import type { JobFailure, RunFailures } from './failures.ts';
 
 const MOST_EXCERPTS = 4;
+const LONGEST_PATCH = 8000;
 
 export interface DiagnosedRun extends RunFailures {
   run: WorkflowRun;
@@ -137,4 +138,13 @@ export function renderFix(result: Healed, failing: { sha: string; runUrl: string
     details('Output before', fence(truncate(diagnosis.excerpt, 8000) || '(none)', 'text')),
     details('Output after', fence(truncate(after, 2000).trim() || '(none)', 'text')),
   );
+}
+
+/** The fix for a fork. A comment cannot carry carriage returns, nor a binary file. */
+export function renderPatch(patch: string): string {
+  const block = fence(`${patch}\n`, 'diff');
+  const applies = block.includes(patch) && !/^Binary files /m.test(patch);
+  return applies && patch.length <= LONGEST_PATCH
+    ? sections('**Graft has a fix.** It cannot push to a fork, so take it with `git apply`:', block)
+    : '**Graft has a fix**, but cannot push to a fork, and a comment cannot hold this patch. It is described below.';
 }
