@@ -1,7 +1,7 @@
-import { mkdtemp, rm, writeFile } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
+import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { groupBy } from '../core/collections.ts';
+import { withTemporaryFolder } from '../core/temporary.ts';
 import { looksBinary, truncate } from '../core/text.ts';
 import { readBlobs, type TreeEntry } from '../git/objects.ts';
 import { gitFailure } from '../git/process.ts';
@@ -122,12 +122,11 @@ async function readMergeable(
   return texts.map((text) => Buffer.from(ending ? text.replace(/\r?\n/g, ending) : text, 'latin1'));
 }
 
-async function mergeLines(
+function mergeLines(
   repo: Repository,
   contents: readonly Buffer[],
 ): Promise<{ content: Buffer; excerpt?: string }> {
-  const folder = await mkdtemp(join(tmpdir(), 'graft-merge-'));
-  try {
+  return withTemporaryFolder('merge', async (folder) => {
     const files = contents.map((_, index) => join(folder, String(index)));
     await Promise.all(files.map((file, index) => writeFile(file, contents[index] ?? '')));
     const { stdout: content } = await repo.run(['merge-file', '--stdout', '--ours', ...files]);
@@ -137,7 +136,5 @@ async function mergeLines(
     if (marked.exitCode === 0) return { content };
     const passages = marked.stdout.toString().match(/^<{7} base\r?$[\s\S]*?^>{7} contribution/gm);
     return { content, excerpt: truncate(passages?.join('\n…\n') ?? '…', EXCERPT_CHARACTERS) };
-  } finally {
-    await rm(folder, { recursive: true, force: true });
-  }
+  });
 }

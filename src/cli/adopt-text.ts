@@ -10,7 +10,7 @@ import {
 import { type Finding, locationOf } from '../core/finding.ts';
 import { sections } from '../core/markdown.ts';
 import { shortSha, stripControls } from '../core/text.ts';
-import { colours, indent } from './output.ts';
+import { colours, indent, titled } from './output.ts';
 
 export function formatAdoption(
   { base, commit, parts }: Adoption,
@@ -26,7 +26,7 @@ export function formatAdoption(
     : `${branch} is at ${shortSha(commit)}, on top of ${shortSha(base)}.`;
   return sections(
     ...parts.map(formatPart),
-    titled("The model's review failed", reviewFailures),
+    titled("The model's review failed", reviewFailures.map(stripControls)),
     titled('For the contributor guide (--json has the patch)', lessons?.lines ?? []),
     colours.bold(commit === base ? 'No branch was made.' : verdict),
   );
@@ -41,9 +41,9 @@ function formatPart(part: Part): string {
     ...(hasCommit(part) ? [describeCredit(part), describeTests(part)] : []),
   ];
   const blocks = [
-    stripControls(facts.join('\n')),
+    ...facts,
     titled('Test output', tests.status === 'failed' ? [tests.excerpt] : []),
-    ...restored.map((finding) => stripControls(formatLine(finding))),
+    ...restored.map(formatLine),
     titled(
       'Adapted',
       adapted.map(({ finding, explanation }) => formatLine({ ...finding, message: explanation })),
@@ -61,13 +61,9 @@ function formatPart(part: Part): string {
     ),
   ];
   const heading = colours.bold(stripControls(`${name}: ${title}`));
-  return `${heading}\n${indent(blocks.filter(Boolean).join('\n'))}`;
+  return `${heading}\n${indent(stripControls(blocks.filter(Boolean).join('\n')))}`;
 }
 
 function formatLine(finding: Finding): string {
   return [locationOf(finding), finding.message].filter(Boolean).join(': ');
-}
-
-export function titled(title: string, lines: readonly string[]): string | false {
-  return lines.length > 0 && `${title}:\n${indent(stripControls(lines.join('\n')))}`;
 }

@@ -11,6 +11,8 @@ import type { Cli } from './action.ts';
 export interface CliForge {
   forge: Forge;
   repository: RepositoryInfo;
+  /** For git to fetch with. */
+  token: string;
 }
 
 /** The repository that `origin` names. Undefined with no token, or where the API is another host's. */
@@ -33,7 +35,8 @@ export async function cliForge(
     fetchRepository(octokit, origin.fullName),
     loginOfToken(new Api(octokit, origin.fullName)),
   ]);
-  return { forge: createForge({ octokit, fullName: repository.fullName, login }), repository };
+  const forge = createForge({ octokit, fullName: repository.fullName, login });
+  return { forge, repository, token };
 }
 
 function apiUrlOf(env: NodeJS.ProcessEnv): string {

@@ -67,3 +67,8 @@ export function formatFinding(finding: Finding): string {
 export function indent(text: string): string {
   return text.replace(/^(?=.)/gm, '  ');
 }
+
+/** Lines under a title; empty where there are none. */
+export function titled(title: string, lines: readonly string[]): string {
+  return lines.length === 0 ? '' : `${title}:\n${indent(lines.join('\n'))}`;
+}

@@ -1,10 +1,11 @@
 import type { Gap } from '../core/finding.ts';
+import { sections } from '../core/markdown.ts';
 import { count, listSome, stripControls, truncate } from '../core/text.ts';
 import { nameOf } from '../regress/finding.ts';
 import type { Scan } from '../regress/scan.ts';
 import { groupByVictim, regressionTitle } from '../regress/summary.ts';
 import type { PlaceToLook, RegressionFinding, RegressionResult } from '../regress/types.ts';
-import { colours, formatFinding, indent } from './output.ts';
+import { colours, formatFinding, indent, titled } from './output.ts';
 
 const SHOWN_LINES = 30;
 const LONGEST_LINE = 200;
@@ -14,7 +15,7 @@ export function formatRegressions(result: RegressionResult): string {
     heading(victim ? `Undoes ${nameOf(victim)}` : 'Other findings'),
     ...findings.map((finding) => indent(formatInFull(finding))),
   ]);
-  return paragraphs(
+  return sections(
     ...groups,
     formatPlaces(result.placesToLook),
     formatGaps(result.unchecked),
@@ -35,7 +36,7 @@ export function formatScan({ scanned, reverts, unchecked }: Scan): string {
     reverts.length === 0
       ? 'no silent revert found.'
       : `${reverts.length} seem to undo recent work, ${open.length} of them not repaired. For the evidence and a patch, run: graft regress --base COMMIT^ --head COMMIT`;
-  return paragraphs(
+  return sections(
     ...groups,
     formatGaps(unchecked),
     `Checked ${count(scanned, 'commit')}: ${verdict}`,
@@ -74,14 +75,6 @@ function someLines(lines: readonly string[], width = LONGEST_LINE): string[] {
   return rest > 0 ? [...shown, colours.dim(`… and ${rest} more, which --json shows`)] : shown;
 }
 
-function titled(title: string, lines: readonly string[]): string {
-  return lines.length === 0 ? '' : `${title}:\n${indent(lines.join('\n'))}`;
-}
-
 function heading(text: string): string {
   return colours.bold(stripControls(text));
-}
-
-function paragraphs(...blocks: string[]): string {
-  return blocks.filter(Boolean).join('\n\n');
 }

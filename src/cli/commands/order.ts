@@ -15,9 +15,8 @@ import { readCommit } from '../../git/commits.ts';
 import { Repository } from '../../git/repository.ts';
 import { defaultBranch, isShallow, resolveCommit } from '../../git/revisions.ts';
 import { action, type Cli } from '../action.ts';
-import { titled } from '../adopt-text.ts';
 import type { CliForge } from '../forge.ts';
-import { EXIT, type Outcome } from '../output.ts';
+import { EXIT, type Outcome, titled } from '../output.ts';
 
 interface Options {
   base?: string;
@@ -54,7 +53,7 @@ async function run(cli: Cli, options: Options, revisions: string[]): Promise<Out
 /** Fetches into a throw-away clone that borrows the user's objects, and leaves their refs alone. */
 async function surveyGitHub(
   cli: Cli,
-  { forge, repository }: CliForge,
+  { forge, repository, token }: CliForge,
   base?: string,
 ): Promise<Survey> {
   const own = await cli.repo();
@@ -71,9 +70,7 @@ async function surveyGitHub(
       await mkdir(join(folder, 'objects/info'), { recursive: true });
       await writeFile(join(folder, 'objects/info/alternates'), objects);
     }
-    const token = async (): Promise<string> =>
-      (process.env.GITHUB_TOKEN || process.env.GH_TOKEN || '').trim();
-    const clone = new Clone(repo, { url: repository.cloneUrl, token });
+    const clone = new Clone(repo, { url: repository.cloneUrl, token: async () => token });
     cli.progress(`Fetching the open pull requests of ${repository.fullName}`);
     const baseRef = base?.replace(/^origin\//, '') ?? repository.defaultBranch;
     return await surveyPulls({ forge, clone }, { baseRef, staging });

@@ -11,7 +11,7 @@ import { activeRuns } from '../../engine/workspace-task.ts';
 import type { Pull, WorkflowRun } from '../../forge/types.ts';
 import { hasFailed, isOfBranch, latestVerdict } from './failures.ts';
 import { respondToFailure, respondToSuccess } from './respond.ts';
-import { healTask } from './task.ts';
+import { isHealRun } from './task.ts';
 
 const MOST_OPEN_PULLS = 500;
 
@@ -48,9 +48,7 @@ export const askedJob = defineJob({
     const pull = isPull ? await context.forge.pulls.get(thread) : undefined;
     if (pull?.state === 'closed')
       return reply(context, 'This pull request is closed, so there is nothing to mend.');
-    const underWay = (await activeRuns(context, thread)).find(({ title }) =>
-      title.startsWith(`${healTask.name} (`),
-    );
+    const underWay = (await activeRuns(context, thread)).find(isHealRun);
     if (underWay)
       return reply(context, `Graft is ${link('already trying', underWay.htmlUrl)} to mend this.`);
 

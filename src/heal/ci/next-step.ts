@@ -10,7 +10,7 @@ import type { Entry } from './board.ts';
 import type { JobFailure } from './failures.ts';
 import { findRecipe } from './recipe.ts';
 import type { DiagnosedRun } from './render.ts';
-import { healTask } from './task.ts';
+import { isHealRun } from './task.ts';
 
 export interface Situation extends DiagnosedRun {
   /** Undefined for the default branch. */
@@ -99,7 +99,7 @@ async function whyNotNow(
     createdSince: new Date(context.now().getTime() - DAY_MS),
     limit: 300,
   });
-  if (today.filter(({ title }) => title.startsWith(`${healTask.name} (`)).length < dailyLimit)
+  if (today.filter(isHealRun).length < dailyLimit)
     return undefined;
   return stop(
     `Graft has reached its daily limit of ${dailyLimit} (\`heal.dailyLimit\`), so it tries no fix now.`,

@@ -28,3 +28,8 @@ export const healTask = defineTask({
 
   publish: publishHealing,
 });
+
+/** The work workflow names each run after its task. */
+export function isHealRun({ title }: { title: string }): boolean {
+  return title.startsWith(`${healTask.name} (`);
+}

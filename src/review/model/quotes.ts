@@ -9,7 +9,7 @@ export interface QuotePlace {
 }
 
 /** A model may miscount by a few lines. Further off, it is talking about something else. */
-export const LINE_TOLERANCE = 3;
+const LINE_TOLERANCE = 3;
 
 /** Where a quote stands in a file, nearest to the line claimed. White space does not count. */
 export function locateQuote(

@@ -1,3 +1,4 @@
+import { CONFIG_PATHS } from '../../config/paths.ts';
 import { sum } from '../../core/collections.ts';
 import { isLockFile } from '../../core/file-kinds.ts';
 import { globMatcher } from '../../core/globs.ts';
@@ -8,7 +9,7 @@ import { MODES } from '../../git/objects.ts';
 import { eachFile, type Guard, isOnlyReformatted } from './rule.ts';
 
 const ALWAYS_PROTECTED = [
-  ...['.github/workflows', '.github/actions', '.github/graft.yml', '.github/graft.yaml'],
+  ...['.github/workflows', '.github/actions', ...CONFIG_PATHS],
   ...['CODEOWNERS', '.gitmodules', '.graftignore', '.git'],
 ];
 
