@@ -3,15 +3,15 @@ import type { ReviewState } from '../review/state.ts';
 import type { Review, Tier } from '../review/types.ts';
 import { type Contribution, contributionSchema } from './types.ts';
 
-type Verdict = Pick<ReviewState, 'tier' | 'reasons' | 'findings' | 'guideLines'>;
+type Conclusions = Pick<ReviewState, 'tier' | 'reasons' | 'findings' | 'guideLines'>;
 
-export function verdictOf({ intensity, findings, narrative }: Review): Verdict {
+export function conclusionsOf({ intensity, findings, narrative }: Review): Conclusions {
   return { ...intensity, findings, guideLines: narrative.guideLines };
 }
 
 /** What adoption takes from a review. Regressions are left out: it checks its own result. */
 export function adviceFrom(
-  { tier, reasons, findings, guideLines }: Verdict,
+  { tier, reasons, findings, guideLines }: Conclusions,
   chosen: Tier | undefined,
 ): Pick<Contribution, 'tier' | 'tierReasons' | 'mustFix' | 'guideLines'> {
   const blocking = findings.filter((finding) => blocks(finding) && finding.source !== 'regress');

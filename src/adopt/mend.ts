@@ -48,8 +48,8 @@ export async function mend(mending: Mending, from: string): Promise<Mended> {
   return {
     tree,
     restored: uniqueBy(restored, ({ id }) => id).map(asRestored),
-    remaining: result.findings.filter(isAlarm).map(bare),
-    waived: waived.map(bare),
+    remaining: result.findings.filter(isAlarm).map(withoutFix),
+    waived: waived.map(withoutFix),
     unchecked: result.unchecked,
   };
 }
@@ -69,11 +69,12 @@ async function check(
 function asRestored(finding: RegressionFinding): Finding {
   const work = listSome(finding.victims.map(nameOf), 3);
   return {
-    ...bare(finding),
+    ...withoutFix(finding),
     message: `Restored the work of ${work}, which would have been undone.`,
   };
 }
 
-function bare({ id, rule, severity, message, path, line, undoes }: RegressionFinding): Finding {
+/** The check's own advice is for the contributor's branch, not for this one. */
+function withoutFix({ id, rule, severity, message, path, line, undoes }: RegressionFinding): Finding {
   return { id, rule, severity, message, path, line, undoes };
 }

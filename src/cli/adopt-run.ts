@@ -1,5 +1,5 @@
 import { adopt, isBlocked, noWorkshop } from '../adopt/adopt.ts';
-import { adviceFrom, verdictOf } from '../adopt/advice.ts';
+import { adviceFrom, conclusionsOf } from '../adopt/advice.ts';
 import { drawLessons } from '../adopt/lessons.ts';
 import { inLandingOrder } from '../adopt/order/order.ts';
 import { findStacks } from '../adopt/order/stacks.ts';
@@ -143,7 +143,7 @@ async function readContributions({
     contributions.push({
       ...{ name, head, description, paths, commits, waived, readdresses: [] },
       stackedOn: [...below, ...(stacks.get(candidate) ?? []).map((lower) => lower.head)],
-      ...adviceFrom(verdictOf(review), options.tier),
+      ...adviceFrom(conclusionsOf(review), options.tier),
     });
   }
   return { contributions, reviewFailures };

@@ -12,7 +12,7 @@ import { resolveCommit } from '../../git/revisions.ts';
 import { descriptionOf } from '../../regress/pull.ts';
 import { reviewChange } from '../../review/review.ts';
 import { readReviewState } from '../../review/state.ts';
-import { adviceFrom, verdictOf } from '../advice.ts';
+import { adviceFrom, conclusionsOf } from '../advice.ts';
 import { inLandingOrder } from '../order/order.ts';
 import { type Candidate, findStacks } from '../order/stacks.ts';
 import { fetchCandidates, targetOf } from '../order/survey.ts';
@@ -110,17 +110,17 @@ async function describePull(
   const description = truncate(descriptionOf(pull), DESCRIPTION_CHARACTERS);
   const state = await readReviewState(posts, pull.number);
   const config = await context.config(base);
-  const verdict =
+  const conclusions =
     state?.head === head
       ? state
-      : verdictOf(await reviewChange({ repo: clone.repo, base, head, config, description }));
+      : conclusionsOf(await reviewChange({ repo: clone.repo, base, head, config, description }));
   const commits = await listCommits(clone.repo, ['--no-merges', head, `^${base}`, '--']);
   return {
     name,
     title,
     head,
     description,
-    ...adviceFrom(verdict, tier),
+    ...adviceFrom(conclusions, tier),
     waived: (await readWaivers(posts, pull.number)).map(({ id }) => id),
     readdresses: await findReaddresses(forge, pull, commits),
   };
