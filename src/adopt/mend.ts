@@ -75,6 +75,14 @@ function asRestored(finding: RegressionFinding): Finding {
 }
 
 /** The check's own advice is for the contributor's branch, not for this one. */
-function withoutFix({ id, rule, severity, message, path, line, undoes }: RegressionFinding): Finding {
+function withoutFix({
+  id,
+  rule,
+  severity,
+  message,
+  path,
+  line,
+  undoes,
+}: RegressionFinding): Finding {
   return { id, rule, severity, message, path, line, undoes };
 }

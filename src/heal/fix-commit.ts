@@ -28,7 +28,11 @@ export async function commitFix(
   const { failing, fixed, result, author } = fix;
   const paragraph = (label: string, text: string): string =>
     text && `${label}: ${asMessageText(text)}`;
-  const text = sections(fixSubject(result), paragraph('Cause', result.cause), paragraph('Change', result.fix));
+  const text = sections(
+    fixSubject(result),
+    paragraph('Cause', result.cause),
+    paragraph('Change', result.fix),
+  );
   return writeCommit(repo, {
     tree: await treeOf(repo, fixed),
     parents: [failing],

@@ -99,8 +99,7 @@ async function whyNotNow(
     createdSince: new Date(context.now().getTime() - DAY_MS),
     limit: 300,
   });
-  if (today.filter(isHealRun).length < dailyLimit)
-    return undefined;
+  if (today.filter(isHealRun).length < dailyLimit) return undefined;
   return stop(
     `Graft has reached its daily limit of ${dailyLimit} (\`heal.dailyLimit\`), so it tries no fix now.`,
   );
