@@ -69,6 +69,7 @@ export interface Pulls {
     draft?: boolean;
   }): Promise<Pull>;
   update(number: number, change: ThreadChange): Promise<void>;
+  markReady(number: number): Promise<void>;
 }
 
 export interface PastPull {

@@ -31,6 +31,10 @@ const RECORD_QUERY = `query Record($search: String!, $limit: Int!) {
   }
 }`;
 
+const READY_MUTATION = `mutation Ready($id: ID!) {
+  markPullRequestReadyForReview(input: { pullRequestId: $id }) { clientMutationId }
+}`;
+
 const STATES = { OPEN: 'open', CLOSED: 'closed', MERGED: 'merged' } as const;
 
 const pastPull = z
@@ -95,5 +99,14 @@ export function pulls(api: Api): Pulls {
         'PATCH /repos/{owner}/{repo}/pulls/{pull_number}',
         outgoingThread({ pull_number, title, body, state }),
       ),
+
+    async markReady(pull_number) {
+      const { node_id } = await api.call(
+        'GET /repos/{owner}/{repo}/pulls/{pull_number}',
+        { pull_number },
+        z.object({ node_id: z.string() }),
+      );
+      await api.graphql(READY_MUTATION, { id: node_id }, z.object({}));
+    },
   };
 }

@@ -162,6 +162,7 @@ describeWithSandbox('from a label to a pull request', () => {
     world.label(issue, 'graft:implement');
     await world.settle();
     expect(world.pulls()[0].body).toMatch(/^Part of #1\.[\s\S]*Verification found gaps/);
+    expect(world.hosted.pulls).toMatchObject([{ draft: true }]);
 
     model.script({
       planner: () => report(planDraft([taskDraft(1, 'tax'), taskDraft(2, 'total')], { keyLinks })),
@@ -173,7 +174,7 @@ describeWithSandbox('from a label to a pull request', () => {
     await world.settle();
     expect(started()).toEqual(['tax', 'total']);
     expect(world.pulls()).toMatchObject([{ body: expect.stringMatching(/^Closes #1\./) }]);
-    expect(world.comments(issue).at(-1).body).toContain('#2 is still a draft');
+    expect(world.hosted.pulls).toMatchObject([{ draft: false }]);
     expect(world.git('ls-tree', '--name-only', `${BRANCH}:.planning/phases`)).toBe('01-charge-tax');
   });
 

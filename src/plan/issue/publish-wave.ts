@@ -165,11 +165,7 @@ async function deliver(
     base: repository.defaultBranch,
     draft: hasGaps,
   });
-  if (pull.draft && !hasGaps)
-    await reply(
-      context,
-      `No gap remains. #${pull.number} is still a draft: mark it ready for review.`,
-    );
+  if (pull.draft && !hasGaps) await context.forge.pulls.markReady(pull.number);
   context.report({
     name: 'pull',
     markdown: `The work is in #${pull.number}.`,

@@ -2,8 +2,10 @@ import type { GraphQLSchema } from 'graphql';
 import { currentLine } from './anchors.ts';
 import type { HostedRepository } from './hosted-repository.ts';
 import { type Call, type Json, ok, type Reply, type Route, route } from './http.ts';
+import { editPull } from './pulls.ts';
 import type { CommentRecord, PullRecord, ThreadRecord } from './records.ts';
 import { findThread } from './reviews.ts';
+import { pullNodeId } from './shapes.ts';
 
 interface Query {
   query: string;
@@ -84,6 +86,16 @@ function rootOf({ github, caller }: Call): Json {
         ...connection(pulls, args, (pull) => pullNode(repo, pull)),
         issueCount: pulls.length,
       };
+    },
+    markPullRequestReadyForReview({ input }: { input: { pullRequestId: string } }) {
+      for (const repo of github.repositories.values()) {
+        const pull = repo.pulls.find(({ id }) => pullNodeId(id) === input.pullRequestId);
+        if (!pull || !caller.sees(repo)) continue;
+        permitted(repo, 'pull_requests:write', 'contents:write');
+        editPull(repo, pull, caller.login, { draft: false });
+        return { clientMutationId: null };
+      }
+      throw notFound(`a node with the global id of '${input.pullRequestId}'`);
     },
     resolveReviewThread({ input }: { input: { threadId: string } }) {
       const [repo, thread] = locateThread(input.threadId);

@@ -89,11 +89,13 @@ export function issueJson(repo: HostedRepository, issue: IssueRecord): Json {
   };
 }
 
+export const pullNodeId = (id: number): string => `PR_${id}`;
+
 /** The form in lists and in review events, which lacks `merged`. */
 export function shortPullJson(repo: HostedRepository, pull: PullRecord): Json {
   return {
     ...threadJson(repo, pull),
-    node_id: `PR_${pull.id}`,
+    node_id: pullNodeId(pull.id),
     url: `${repo.apiUrl}/pulls/${pull.number}`,
     draft: pull.draft,
     merged_at: pull.merged ? pull.createdAt : null,
