@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, realpathSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { GraftError } from '../core/errors.ts';
 import { type GitOptions, type GitResult, runGit } from './process.ts';
@@ -33,7 +33,10 @@ export class Repository {
       );
     }
     const [gitDir = '', inWorkTree, pathToTop = ''] = found.stdout.toString().split('\n');
-    return new Repository(gitDir, inWorkTree === 'true' ? resolve(folder, pathToTop) : undefined);
+    return new Repository(
+      gitDir,
+      inWorkTree === 'true' ? resolve(realpathSync(folder), pathToTop) : undefined,
+    );
   }
 
   static async createBare(folder: string): Promise<Repository> {

@@ -1,3 +1,4 @@
+import { realpathSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { Clone } from '../../src/git/clone.ts';
@@ -20,6 +21,13 @@ it('takes any revision, and no name as a flag', async () => {
     expect(await resolveCommit(opened, revision)).toBe(first);
   await expect(resolveCommit(opened, '--all')).rejects.toMatchObject({ code: 'unknown-revision' });
   expect(await defaultBranch(opened)).toBe('main');
+});
+
+it('finds the top of a checkout through a link to one of its folders', async () => {
+  const repo = new TestRepo({ 'src/a': '1' });
+  const link = join(scratchFolder(), 'link');
+  symlinkSync(join(repo.dir, 'src'), link);
+  expect((await Repository.open(link)).workTree).toBe(realpathSync(repo.dir));
 });
 
 it('blames a shallow clone for a hidden merge base', async () => {
