@@ -95,6 +95,18 @@ describe('trailers to paste', () => {
     expect(lines).toEqual([`Co-authored-by: ${PARTNER}`, `Co-authored-by: ${CONTRIBUTOR}`]);
   });
 
+  it("name the one writer of commits that someone else's account proposes", async () => {
+    const repo = new TestRepo({ a: '1' });
+    repo.git('config', 'user.email', '7+Ada@users.noreply.github.com');
+    const range = { base: repo.sha('HEAD'), head: repo.commit('Count on', { a: '2' }) };
+    const opened = await repo.open();
+
+    expect(await trailersToPaste(opened, range, 'ada')).toEqual([]);
+    expect(await trailersToPaste(opened, range, 'grace')).toEqual([
+      'Co-authored-by: Maintainer <7+Ada@users.noreply.github.com>',
+    ]);
+  });
+
   it("are not offered for one person's own work", async () => {
     const repo = pair();
 

@@ -95,7 +95,7 @@ async function checkPull(context: JobContext, params: Params): Promise<void> {
         ? { ...state.memory, owed: change.reviewable.map(({ path }) => path) }
         : state?.memory,
     regressions: hasDetail(regressions) ? renderRegressions(regressions, rendering) : undefined,
-    trailers: (await trailersToPaste(clone.repo, { base, head })).join('\n'),
+    trailers: (await trailersToPaste(clone.repo, { base, head }, pull.author.login)).join('\n'),
     rewrittenFrom: regressions.findings.some(({ rule }) => rule === 'lost-in-force-push')
       ? previousHead
       : undefined,
