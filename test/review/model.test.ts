@@ -31,7 +31,7 @@ async function review(files = {}, before = {}) {
 }
 
 const reports = (...findings) => [report(reviewerReport({ findings }))];
-const verdict = (value) => report({ reasoning: 'I read the code.', verdict: value });
+const verdict = (value) => report({ explanation: 'I read the code.', verdict: value });
 
 it('shows the model the diff in its surroundings, lets it read on, and passes the gates', async () => {
   model.script({ reviewer: [tool('read', { path: 'src/tax.ts' }), ...reports()] });
@@ -49,6 +49,21 @@ it('shows the model the diff in its surroundings, lets it read on, and passes th
   expect(second.text).toContain('export const tax = 2;');
   expect(Object.values(result.gates)).toEqual(['passed', 'passed', 'passed', 'passed']);
   expect(result.unreviewed.map(({ path }) => path)).toEqual(['.env', 'yarn.lock']);
+});
+
+it('names the file whose findings pass the limit', async () => {
+  const added = lines('extra', 51);
+  const claims = added.map((quote, index) =>
+    claim({ path: 'src/extra.ts', line: index + 1, quote, severity: 'should' }),
+  );
+  model.script({ reviewer: reports(...claims) });
+
+  const result = await review({ 'src/extra.ts': `${added.join('\n')}\n` });
+
+  expect(result.findings).toHaveLength(50);
+  expect(result.unreviewed).toEqual([
+    { path: 'src/extra.ts', reason: expect.stringContaining('more findings') },
+  ]);
 });
 
 it('keeps only confident findings whose quote is at their place', async () => {

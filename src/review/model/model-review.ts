@@ -38,6 +38,7 @@ const OVER_BUDGET = 'over the token budget, so only the rules that need no model
 const MODEL_FAILED = 'the model failed, so only the rules that need no model saw it';
 const HIDDEN = 'kept from the model by the configuration';
 const MAX_FINDINGS = 50;
+const TOO_MANY = `has more findings than the ${MAX_FINDINGS} gravest, which are all that is shown`;
 
 export interface ModelOutcome {
   review: ModelReview;
@@ -69,7 +70,8 @@ export async function reviewWithModel(request: ModelRequest): Promise<ModelOutco
     ...carried.filter(({ id }) => !fixed.has(id)),
     ...fresh.map(awaitingConfirmation),
   ];
-  const confirmed = await confirm(request, candidates, reading);
+  const confirmed = sortFindings(await confirm(request, candidates, reading));
+  const overflowing = unique(confirmed.slice(MAX_FINDINGS).map(({ path }) => path ?? '.'));
 
   const owed = uniqueBy(
     [
@@ -100,10 +102,10 @@ export async function reviewWithModel(request: ModelRequest): Promise<ModelOutco
         memory?.narrative ?? NO_NARRATIVE,
         verified.guideLines,
       ),
-      findings: sortFindings(confirmed).slice(0, MAX_FINDINGS),
+      findings: confirmed.slice(0, MAX_FINDINGS),
       owed: owed.map(({ path }) => path),
     },
-    unreviewed: [...owed, ...gaps(hidden, HIDDEN)],
+    unreviewed: [...owed, ...gaps(hidden, HIDDEN), ...gaps(overflowing, TOO_MANY)],
     discarded: claims.length - verified.findings.length + candidates.length - confirmed.length,
     usage: agent.usage(),
   };

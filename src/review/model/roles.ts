@@ -79,15 +79,19 @@ export const overview: Role<ReviewerReport> = {
   maxTurns: 8,
 };
 
-export const refuter: Role<{ reasoning: string; verdict: 'stands' | 'overstated' | 'refuted' }> = {
-  name: 'refuter',
-  weight: 'heavy',
-  prompt: prompt('refuter'),
-  keyRules: ['Judge from the code, not from the wording of the finding.'],
-  tools: READ_ONLY,
-  report: z.object({ reasoning: z.string(), verdict: z.enum(['stands', 'overstated', 'refuted']) }),
-  maxTurns: 8,
-};
+export const refuter: Role<{ explanation: string; verdict: 'stands' | 'overstated' | 'refuted' }> =
+  {
+    name: 'refuter',
+    weight: 'heavy',
+    prompt: prompt('refuter'),
+    keyRules: ['Judge from the code, not from the wording of the finding.'],
+    tools: READ_ONLY,
+    report: z.object({
+      explanation: z.string(),
+      verdict: z.enum(['stands', 'overstated', 'refuted']),
+    }),
+    maxTurns: 8,
+  };
 
 const answerSchema = z.object({
   known: z.boolean(),
