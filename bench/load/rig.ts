@@ -1,5 +1,6 @@
 import { AppProcess, untilDrained } from '../../test/support/app-process.ts';
 import { preparedDataFolder } from '../../test/support/data-folder.ts';
+import { loadSchema } from '../../test/support/github/graphql.ts';
 import { type StandIn, startGitHub } from '../../test/support/github/index.ts';
 import type { GitHubEvent } from '../../test/support/github/webhooks.ts';
 import { type ScriptedModel, startModel } from '../../test/support/model.ts';
@@ -29,6 +30,8 @@ export class Rig {
   }
 
   static async open(databaseUrl: string | undefined): Promise<Rig> {
+    // Loading it amid a timing would stop this process, which is the sender, for half a second.
+    await loadSchema();
     return new Rig(await startGitHub(), await startModel({ reviewer: findsTheFault }), {
       GRAFT_DATA_DIR: await preparedDataFolder(),
       DATABASE_URL: databaseUrl ?? '',

@@ -84,7 +84,7 @@ export async function createServices(
     queue,
     intake: new Intake(engine, (job) => queue.submit(job)),
     reception: openReception(engine, database, log),
-    repositories: new Repositories(database.sql),
+    repositories: new Repositories(database.urgent),
     counters,
     budget: new DailyBudget(counters, settings, now),
   };

@@ -4,6 +4,8 @@ import type { ConstructorOptions, Db, PgBoss } from 'pg-boss';
 export interface Database {
   boss: PgBoss;
   sql: Db;
+  /** For the few short statements that a delivery's answer waits for. */
+  urgent: Db;
   /** No other process can have it open, so whatever is active at the start was interrupted. */
   exclusive: boolean;
   /** `work` must use only the connection that it is given. */

@@ -13,6 +13,8 @@ import { lockFolder } from './folder-lock.ts';
 
 const UPKEEP = ['VACUUM', 'ANALYZE graft.jobs, graft_boss.job', 'CHECKPOINT'];
 const UPKEEP_INTERVAL_MS = 60_000;
+/** An idle turn of the event loop takes microseconds. */
+const TURNS_BETWEEN_USES = 8;
 
 /** PGlite in a folder. Two processes on one folder would lose jobs, so the second is refused. */
 export async function openEmbedded(folder: string, log: Logger): Promise<Database> {
@@ -57,10 +59,10 @@ async function startOn(
   log: Logger,
   unlock: () => Promise<void>,
 ): Promise<Database> {
-  // PGlite never yields, and Node accepts one connection a turn of its loop. Without a turn between
+  // PGlite never yields, and Node accepts one connection a turn of its loop. Without turns between
   // two uses, new connections would wait for all the work of the open ones, again and again.
   const singly = pLimit(1);
-  const inTurn = <T>(use: () => Promise<T>): Promise<T> => singly(() => setImmediate().then(use));
+  const inTurn = <T>(use: () => Promise<T>): Promise<T> => singly(() => giveWay().then(use));
   const direct = fromPglite(pglite);
   const sql: Db = {
     ...direct,
@@ -78,6 +80,10 @@ async function startOn(
   return {
     boss,
     sql,
+    // PGlite's own lock makes these wait for the use under way, and for no other.
+    urgent: {
+      executeSql: (text, values) => setImmediate().then(() => direct.executeSql(text, values)),
+    },
     exclusive: true,
     transaction: (work) =>
       inTurn(() => pglite.transaction((connection) => work(fromPglite(connection)))),
@@ -88,4 +94,8 @@ async function startOn(
       await unlock();
     },
   };
+}
+
+async function giveWay(): Promise<void> {
+  for (let turn = 0; turn < TURNS_BETWEEN_USES; turn++) await setImmediate();
 }

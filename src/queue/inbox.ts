@@ -69,7 +69,7 @@ export class Inbox {
   /** Returns the ids that were known before. They are stored too: a follow-up may have failed. */
   async #write(jobs: readonly NewJob[]): Promise<Set<string>> {
     const known = await rows<{ id: string }>(
-      this.#database.sql,
+      this.#database.urgent,
       `WITH stored AS (
          INSERT INTO graft.inbox (id, lane, repository, job)
          SELECT * FROM unnest($1::text[], $2::text[], $3::bigint[], $4::text[])

@@ -13,12 +13,14 @@ export async function openPostgres(connectionString: string, log: Logger): Promi
     unavailable(cause);
   }
   const pool = boss.getDb();
+  const sql: Db = {
+    executeSql: (text, values) => pool.executeSql(text, values).catch(unavailable),
+    listen: pool.listen?.bind(pool),
+  };
   return {
     boss,
-    sql: {
-      executeSql: (text, values) => pool.executeSql(text, values).catch(unavailable),
-      listen: pool.listen?.bind(pool),
-    },
+    sql,
+    urgent: sql,
     exclusive: false,
     transaction: (work) => inTransaction(pool, work).catch(unavailable),
     close: () => boss.stop(),

@@ -1,4 +1,4 @@
-import type { GraphQLSchema } from 'graphql';
+import { lazy } from '../../../src/core/collections.ts';
 import { currentLine } from './anchors.ts';
 import type { HostedRepository } from './hosted-repository.ts';
 import { type Call, type Json, ok, type Reply, type Route, route } from './http.ts';
@@ -31,12 +31,15 @@ class TypedError extends Error {
 export const GRAPHQL_ROUTE = 'POST /graphql';
 const PAGE_CAP = 100;
 
-let schema: GraphQLSchema | undefined;
+export const loadSchema = lazy(async () => {
+  const { buildClientSchema } = await import('graphql');
+  const { schema: published } = await import('@octokit/graphql-schema');
+  return buildClientSchema(published.json as never, { assumeValid: true });
+});
 
 async function execute(call: Call<Query>): Promise<Reply> {
-  const { buildClientSchema, graphql } = await import('graphql');
-  const { schema: published } = await import('@octokit/graphql-schema');
-  schema ??= buildClientSchema(published.json as never, { assumeValid: true });
+  const { graphql } = await import('graphql');
+  const schema = await loadSchema();
   const { data, errors } = await graphql({
     schema,
     source: call.body.query,
