@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { toForgeEvent } from '../github/events.ts';
+import { toForgeEvent, unreadableFields } from '../github/events.ts';
 import type { Services } from './services.ts';
 import { isAllowed } from './settings.ts';
 
@@ -44,7 +44,12 @@ export async function storeDelivery(
   }
 
   const event = toForgeEvent(name, id, payload);
-  if (!event) return 'ignored';
+  if (!event) {
+    const fields = unreadableFields(name, payload);
+    if (fields.length > 0)
+      services.log.warn({ delivery: id, event: name, fields }, 'The payload cannot be read');
+    return 'ignored';
+  }
   const { repository } = event;
   await repositories.notice(installation.id, repository);
   let anyNew = await intake.event(installation.id, event);

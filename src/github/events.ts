@@ -181,3 +181,15 @@ export function toForgeEvent(name: string, id: string, payload: unknown): ForgeE
   const sender = detail.kind === 'schedule' ? undefined : common.sender;
   return { ...detail, id, name, repository: common.repository, sender };
 }
+
+/** The fields that are missing or mistyped in a payload that Graft would otherwise act on. */
+export function unreadableFields(name: string, payload: unknown): string[] {
+  const detail = DETAILS.get(name)?.safeParse(payload);
+  const issues = (detail?.success ? envelope.safeParse(payload) : detail)?.error?.issues ?? [];
+  const [first] = issues;
+  const readings =
+    first?.code === 'invalid_union' && first.path.length === 0 ? first.errors : [issues];
+  return readings
+    .filter((reading) => reading.every(({ code }) => code === 'invalid_type'))
+    .flatMap((reading) => reading.map(({ path }) => path.join('.')));
+}

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { toForgeEvent } from '../../src/github/events.ts';
+import { toForgeEvent, unreadableFields } from '../../src/github/events.ts';
 
 const definitions = createRequire(import.meta.url)('@octokit/webhooks-examples');
 
@@ -143,4 +143,13 @@ it('answers undefined to any other data', () => {
     fc.property(names, fc.jsonValue(), (name, data) => toForgeEvent(name, '1', data) === undefined),
     { seed: 1 },
   );
+});
+
+it('tells a payload that it cannot read from one that it has no use for', () => {
+  const opened = example('pull_request', 'opened');
+  const headless = { ...opened, pull_request: { ...opened.pull_request, head: undefined } };
+  expect(unreadableFields('pull_request', headless)).toEqual(['pull_request.head']);
+  for (const name of ['pull_request', 'push', 'issues', 'check_run', 'star']) {
+    expect(examplesOf(name).flatMap((payload) => unreadableFields(name, payload))).toEqual([]);
+  }
 });
