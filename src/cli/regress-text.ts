@@ -35,7 +35,7 @@ export function formatScan({ scanned, reverts, unchecked }: Scan): string {
   const verdict =
     reverts.length === 0
       ? 'no silent revert found.'
-      : `${reverts.length} seem to undo recent work, ${open.length} of them not repaired. For the evidence and a patch, run: graft regress --base COMMIT^ --head COMMIT`;
+      : `${reverts.length} may have undone recent work, ${open.length} of them not repaired. For the evidence and a patch, run: graft regress --base COMMIT^ --head COMMIT`;
   return sections(
     ...groups,
     formatGaps(unchecked),

@@ -50,6 +50,16 @@ export async function listChanges(
   return parseRawChanges(output).changes;
 }
 
+/** The files that moved, changed or not. None if a missing blob keeps git from comparing them. */
+export async function listRenames(
+  repo: Repository,
+  from: string,
+  to: string,
+): Promise<FileChange[]> {
+  const output = await repo.tryText([...DIFF_TREE, '--find-renames', '--diff-filter=R', from, to]);
+  return parseRawChanges(output ?? '').changes;
+}
+
 /** Every changed file with its hunks. A file that cannot be read is listed with the reason. */
 export async function readDiff(
   repo: Repository,

@@ -2,6 +2,7 @@ import type { RegressSettings } from '../config/regress-defaults.ts';
 import { uniqueBy } from '../core/collections.ts';
 import type { Gap } from '../core/finding.ts';
 import type { Progress } from '../core/log.ts';
+import { listRenames } from '../git/diff.ts';
 import { listFiles, readBlobs } from '../git/objects.ts';
 import type { Repository } from '../git/repository.ts';
 import { isShallow } from '../git/revisions.ts';
@@ -15,6 +16,8 @@ import type { CommitRef, RegressionFinding } from './types.ts';
 export interface LandedFinding extends RegressionFinding {
   /** Whether the work is back at the head that was scanned. */
   repaired: boolean;
+  /** The file's name there. */
+  presentPath: string;
 }
 
 export interface LandedRevert {
@@ -67,7 +70,16 @@ export async function scanHistory(repo: Repository, options: ScanOptions): Promi
     for (const finding of result.findings.filter(isAlarm)) {
       if (finding.undoes.some((sha) => culprits.has(sha + finding.path))) continue;
       culprits.add(commit.sha + finding.path);
-      findings.push({ ...finding, repaired: await isRepaired(repo, finding, commit.sha, head) });
+      const presentPath = await followMove(repo, finding.path, commit.sha, head);
+      const [then, now] = await Promise.all([
+        blobAt(repo, commit.sha, finding.path),
+        blobAt(repo, head, presentPath),
+      ]);
+      findings.push({
+        ...finding,
+        presentPath,
+        repaired: await isRepaired(repo, finding, then, now),
+      });
     }
     if (findings.length > 0) scan.reverts.unshift({ commit: refOf(commit), findings });
     scan.unchecked.push(...result.unchecked);
@@ -79,15 +91,27 @@ export async function scanHistory(repo: Repository, options: ScanOptions): Promi
   return { ...scan, unchecked: uniqueBy(scan.unchecked, ({ path, reason }) => path + reason) };
 }
 
+async function blobAt(repo: Repository, commit: string, path: string): Promise<string | undefined> {
+  return (await listFiles(repo, commit, [path]))[0]?.oid;
+}
+
+async function followMove(
+  repo: Repository,
+  path: string,
+  from: string,
+  to: string,
+): Promise<string> {
+  if (await blobAt(repo, to, path)) return path;
+  return (await listRenames(repo, from, to)).find(({ oldPath }) => oldPath === path)?.path ?? path;
+}
+
 /** Most lost lines are back, or most revived ones are gone again, since the commit that undid them. */
 async function isRepaired(
   repo: Repository,
-  { path, lost, revived, rule }: RegressionFinding,
-  commit: string,
-  head: string,
+  { lost, revived, rule }: RegressionFinding,
+  then: string | undefined,
+  now: string | undefined,
 ): Promise<boolean> {
-  const entries = await Promise.all([commit, head].map((sha) => listFiles(repo, sha, [path])));
-  const [then, now] = entries.map((found) => found[0]?.oid);
   if (then === now) return false;
   const blobs = await readBlobs(repo, [then ?? '-', now ?? '-']);
   if (rule === 'submodule-rolled-back' || lost.length + revived.length === 0) return true;

@@ -78,6 +78,15 @@ describe('an incomplete clone is not a pass', () => {
   });
 });
 
+test('--history follows a file that has moved since', async () => {
+  const { repo } = tell(STALE_CART);
+  const scan = async () => (await regress(repo.dir, '--history', '50', '--json')).json().findings;
+  repo.commit('Rename the cart', { 'cart.js': null, 'basket.js': extended(CART) });
+  expect(await scan()).toMatchObject([{ presentPath: 'basket.js', repaired: false }]);
+  repo.commit('Count the units', { 'basket.js': extended(fixed(CART)) });
+  expect((await scan()).at(-1)).toMatchObject({ path: 'cart.js', repaired: true });
+});
+
 test('--history finds a revert that has landed, and tells whether it was repaired', async () => {
   const { repo, victim } = tell(STALE_CART);
   const culprit = repo.sha('work');

@@ -19,12 +19,12 @@ export const audit: Audit = async (context) => {
     findings
       .filter(({ repaired }) => !repaired)
       .map(
-        ({ id, rule, severity, message, path, line, undoes, repair }): Observation => ({
+        ({ id, rule, severity, message, presentPath, line, undoes, repair }): Observation => ({
           id: findingId('landed', id),
           rule,
           severity,
           message: `${nameOf(commit)} silently undid earlier work, which is still not back. ${message}`,
-          path,
+          path: presentPath,
           line,
           fix: `Restore the work of ${undoes.map(shortSha).join(', ')}, or dismiss this if it was meant.`,
           undoes,
