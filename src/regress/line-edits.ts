@@ -77,6 +77,9 @@ function reword({ lost: [current], revived: [next] }: Piece, former: Line): Line
 }
 
 function cancel({ block, sites, lost, revived, kind, insertAt }: Piece): LineEdits | undefined {
+  const written = counted(sites.flatMap(({ added }) => added));
+  // Whether the contribution's lines belong inside the `if` or `try` is for a person to say.
+  if (nestsLines(block) && written.some((line) => !revived.includes(line))) return undefined;
   if (insertAt !== undefined) {
     const start = (lost[0]?.oldLine ?? 0) - block.added.findIndex(({ counts }) => counts);
     const insert = block.added.map(({ text }, step) => ({
@@ -102,6 +105,17 @@ function cancel({ block, sites, lost, revived, kind, insertAt }: Piece): LineEdi
       const before = drop[0] ?? placeOf(site, kept);
       return { drop, insert: kept.map(({ oldLine, text }) => ({ before, order: oldLine, text })) };
     }),
+  );
+}
+
+/** Whether the commit moved lines into a block, or out of one. */
+function nestsLines({ removed, added }: Block): boolean {
+  const indentOf = ({ text }: Line): number => text.search(/\S/);
+  const before = groupBy(removed, ({ key }) => key);
+  return added.some(
+    (line) =>
+      isSubstantial(line.key) &&
+      before.get(line.key)?.every((old) => indentOf(old) !== indentOf(line)),
   );
 }
 

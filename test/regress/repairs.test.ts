@@ -57,6 +57,16 @@ test('entries that both sides put last in a JSON object get a comma between them
   );
 });
 
+test('a guard around lines that the contribution adds to is left to a person', async () => {
+  const save = (...body: string[]) => `function save(db, row) {\n  ${body.join('\n  ')}\n}\n`;
+  const { repo, victim } = tell({
+    start: { 'save.js': save('db.insert(row);', 'db.commit();') },
+    victim: { 'save.js': save('if (db.isOpen()) {', '  db.insert(row);', '  db.commit();', '}') },
+    contribution: { 'save.js': save('db.insert(row);', 'db.audit(row);', 'db.commit();') },
+  });
+  expect(alarms(await check(repo))).toMatchObject([{ undoes: [victim], repair: undefined }]);
+});
+
 test('dropped lines are not put back into a place that has been rewritten', async () => {
   const steps = (verb: string, count: number) =>
     Array.from({ length: count }, (_, step) => `${verb}_${step}\n`).join('');

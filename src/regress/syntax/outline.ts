@@ -68,7 +68,11 @@ export function outlineOf(
 }
 
 export function parses(grammar: Grammar, source: string): Promise<boolean> {
-  return readTree(grammar, source, (root) => root?.hasError === false);
+  // The grammar lets a Python block be empty, and Python does not.
+  const hasEmptyBlock = (root: Node): boolean =>
+    grammar.name === 'python' &&
+    root.descendantsOfType('block').some(({ namedChildCount }) => namedChildCount === 0);
+  return readTree(grammar, source, (root) => root?.hasError === false && !hasEmptyBlock(root));
 }
 
 async function readTree<T>(
