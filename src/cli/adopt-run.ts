@@ -9,6 +9,7 @@ import type { Project } from '../adopt/workshop/guard.ts';
 import type { Agent } from '../agent/types.ts';
 import { uniqueBy } from '../core/collections.ts';
 import { GraftError } from '../core/errors.ts';
+import { shortSha } from '../core/text.ts';
 import type { Identity } from '../git/commits.ts';
 import type { Repository } from '../git/repository.ts';
 import { defaultBranch, resolveCommit, tryResolveCommit } from '../git/revisions.ts';
@@ -24,7 +25,7 @@ import { cliWorkspaces, type SandboxOptions } from './workspaces.ts';
 export interface AdoptOptions extends SandboxOptions {
   base?: string;
   head?: string[];
-  branch: string;
+  branch?: string;
   tier?: Tier;
   path?: string[];
   commit?: string[];
@@ -43,10 +44,12 @@ interface Session {
 }
 
 export async function runAdopt(cli: Cli, options: AdoptOptions): Promise<Outcome> {
-  const { branch, dryRun = false } = options;
+  const { dryRun = false } = options;
   const repo = await cli.repo();
   const base = await resolveCommit(repo, options.base ?? (await defaultBranch(repo)));
   const lead = await requireLead(repo);
+  const firstHead = await resolveCommit(repo, options.head?.[0] ?? 'HEAD');
+  const branch = options.branch ?? `graft/adopt-${shortSha(firstHead)}`;
   await assertMayMove(repo, branch);
   const config = await cli.config(base);
   const wantsModel = !dryRun && (options.tier ?? 'full') === 'full';

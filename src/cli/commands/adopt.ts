@@ -11,7 +11,7 @@ export function register(program: Command): void {
     .description('land a contribution on a fresh branch, with repairs and the right credit')
     .option('--base <rev>', 'what the work would land on (default: the default branch)')
     .option('--head <rev>', 'the work; repeat it to adopt several (default: HEAD)', collect)
-    .requiredOption('--branch <name>', 'the branch to create')
+    .option('--branch <name>', 'the branch to create (default: graft/adopt-SHA)')
     .addOption(
       new Option('--tier <tier>', "the intensity (default: the review's advice)").choices(TIERS),
     )

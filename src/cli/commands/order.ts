@@ -121,7 +121,10 @@ async function unmergedBranches(
 
 function format({ order, conflicts, unplaced, branches }: Survey): string {
   const entries = order.map((entry, index) => {
-    const notes = [`${count(entry.lines, 'line')} in ${entry.subsystem}`, reasonFor(entry)];
+    const notes = [
+      `${count(entry.lines, 'line')} in ${entry.subsystem === '.' ? 'the top folder' : entry.subsystem}`,
+      reasonFor(entry),
+    ];
     return `${index + 1}. ${entry.name}  ${truncate(entry.title, 60)}  (${notes.filter(Boolean).join('; ')})`;
   });
   return sections(
