@@ -72,6 +72,23 @@ describe('graft adopt', () => {
     expect(repo.git('status', '--short', '--branch')).toBe('## main\n M checkout.js');
   });
 
+  it('names the branch after the work unless it is told a name', async () => {
+    const { repo } = staleContribution();
+
+    const run = await graft([
+      'adopt',
+      '-C',
+      repo.dir,
+      '--base',
+      'main',
+      '--head',
+      'feature',
+      '--json',
+    ]);
+
+    expect(repo.sha(`graft/adopt-${repo.sha('feature').slice(0, 7)}`)).toBe(run.json().commit);
+  });
+
   it("does not take a person's branch for its own because sync has moved it", async () => {
     const { repo } = staleContribution();
     repo.git('branch', 'adopted', 'main^');
