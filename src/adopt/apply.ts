@@ -1,8 +1,6 @@
-import { writeFile } from 'node:fs/promises';
-import { join } from 'node:path';
 import { groupBy } from '../core/collections.ts';
-import { withTemporaryFolder } from '../core/temporary.ts';
 import { looksBinary, truncate } from '../core/text.ts';
+import { withVersionFiles } from '../git/merge.ts';
 import { readBlobs, type TreeEntry } from '../git/objects.ts';
 import { gitFailure } from '../git/process.ts';
 import type { Repository } from '../git/repository.ts';
@@ -126,9 +124,7 @@ function mergeLines(
   repo: Repository,
   contents: readonly Buffer[],
 ): Promise<{ content: Buffer; excerpt?: string }> {
-  return withTemporaryFolder('merge', async (folder) => {
-    const files = contents.map((_, index) => join(folder, String(index)));
-    await Promise.all(files.map((file, index) => writeFile(file, contents[index] ?? '')));
+  return withVersionFiles(contents, async (files) => {
     const { stdout: content } = await repo.run(['merge-file', '--stdout', '--ours', ...files]);
     const marked = await repo.run(['merge-file', '--stdout', '--diff3', ...LABELS, ...files], {
       allowFailure: true,

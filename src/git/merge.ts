@@ -42,11 +42,20 @@ export function mergeTexts(
   repo: Repository,
   sides: { base: Buffer; ours: Buffer; theirs: Buffer },
 ): Promise<Buffer | undefined> {
-  const names = ['ours', 'base', 'theirs'] as const;
-  return withTemporaryFolder('merge', async (folder) => {
-    await Promise.all(names.map((name) => writeFile(join(folder, name), sides[name])));
-    const files = names.map((name) => join(folder, name));
+  return withVersionFiles([sides.ours, sides.base, sides.theirs], async (files) => {
     const result = await repo.run(['merge-file', '--stdout', ...files], { allowFailure: true });
     return result.exitCode === 0 ? result.stdout : undefined;
+  });
+}
+
+/** Before 2.43, `git merge-file` reads only files. It wants ours, the base's, then theirs. */
+export function withVersionFiles<T>(
+  versions: readonly Buffer[],
+  use: (files: string[]) => Promise<T>,
+): Promise<T> {
+  return withTemporaryFolder('merge', async (folder) => {
+    const files = versions.map((_, index) => join(folder, String(index)));
+    await Promise.all(files.map((file, index) => writeFile(file, versions[index] ?? '')));
+    return use(files);
   });
 }
