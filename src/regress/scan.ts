@@ -70,10 +70,9 @@ export async function scanHistory(repo: Repository, options: ScanOptions): Promi
     for (const finding of result.findings.filter(isAlarm)) {
       if (finding.undoes.some((sha) => culprits.has(sha + finding.path))) continue;
       culprits.add(commit.sha + finding.path);
-      const presentPath = await followMove(repo, finding.path, commit.sha, head);
-      const [then, now] = await Promise.all([
+      const [then, { path: presentPath, oid: now }] = await Promise.all([
         blobAt(repo, commit.sha, finding.path),
-        blobAt(repo, head, presentPath),
+        followMove(repo, finding.path, commit.sha, head),
       ]);
       findings.push({
         ...finding,
@@ -100,9 +99,11 @@ async function followMove(
   path: string,
   from: string,
   to: string,
-): Promise<string> {
-  if (await blobAt(repo, to, path)) return path;
-  return (await listRenames(repo, from, to)).find(({ oldPath }) => oldPath === path)?.path ?? path;
+): Promise<{ path: string; oid: string | undefined }> {
+  const oid = await blobAt(repo, to, path);
+  if (oid) return { path, oid };
+  const move = (await listRenames(repo, from, to)).find(({ oldPath }) => oldPath === path);
+  return { path: move?.path ?? path, oid: move?.newOid };
 }
 
 /** Most lost lines are back, or most revived ones are gone again, since the commit that undid them. */
